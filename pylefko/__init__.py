@@ -1,0 +1,18 @@
+"""Matrix population models and life table response experiments, checked against R's lefko3.
+
+The public interface is what ``pylefko.__all__`` and ``pylefko.validation.__all__`` list.
+"""
+
+from pylefko._errors import InputError, PylefkoError, PylefkoWarning
+from pylefko._version import __version__
+from pylefko.objects.ltre import LefkoLTRE
+from pylefko.objects.model import LefkoMat
+
+__all__ = [
+    "InputError",
+    "LefkoLTRE",
+    "LefkoMat",
+    "PylefkoError",
+    "PylefkoWarning",
+    "__version__",
+]

@@ -1,0 +1,27 @@
+"""The errors and warnings that users see."""
+
+import inspect
+import warnings
+from pathlib import Path
+
+_PACKAGE = str(Path(__file__).parent)
+
+
+class PylefkoError(Exception):
+    """The base of every error that pylefko raises."""
+
+
+class InputError(PylefkoError, ValueError):
+    """An argument or a file is not what it must be."""
+
+
+class PylefkoWarning(UserWarning):
+    """The base of every warning about a result."""
+
+
+def warn(message: str, category: type[Warning] = PylefkoWarning) -> None:
+    """Warn at the user's own line, however deep in the package the cause was found."""
+    level, frame = 1, inspect.currentframe()
+    while frame is not None and Path(frame.f_code.co_filename).is_relative_to(_PACKAGE):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, category, stacklevel=level)

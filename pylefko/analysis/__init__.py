@@ -1,0 +1,1 @@
+"""Growth rates, means and other analyses of a model."""

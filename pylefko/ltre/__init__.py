@@ -1,0 +1,1 @@
+"""Life table response experiments."""

@@ -1,0 +1,89 @@
+"""Checks on single arguments. ``None`` stands for R's ``NA`` and ``NULL``."""
+
+import difflib
+import math
+from collections.abc import Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pylefko._errors import InputError
+from pylefko.objects.names import listed
+
+
+def absent(value: Any) -> bool:
+    """Whether an argument was left out."""
+    return value is None or value is pd.NA or (isinstance(value, float) and math.isnan(value))
+
+
+def described(value: Any) -> str:
+    """A short account of a wrong value, for a message."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if value is None or isinstance(value, str | Real):
+        return repr(value)
+    return f"a {type(value).__name__}"
+
+
+def as_list(value: Any) -> list[Any]:
+    """One value or many, as a list: R makes no difference."""
+    if isinstance(value, np.ndarray):
+        return value.ravel().tolist()
+    return list(value) if pd.api.types.is_list_like(value) else [value]
+
+
+def flag(value: Any, argument: str) -> bool:
+    if isinstance(value, Real | np.bool_) and value in (0, 1):
+        return bool(value)
+    raise InputError(f"{argument} must be True or False, not {described(value)}.")
+
+
+def number(value: Any, argument: str, minimum: float = -math.inf) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(f"{argument} must be a number, not {described(value)}.")
+    if float(value) < minimum:
+        raise InputError(f"{argument} must be at least {minimum}, not {described(value)}.")
+    return float(value)
+
+
+def whole_number(value: Any, argument: str, minimum: float = -math.inf) -> int:
+    checked = number(value, argument, minimum)
+    if not checked.is_integer():
+        raise InputError(f"{argument} must be a whole number, not {described(value)}.")
+    return int(checked)
+
+
+def choice(
+    value: Any, argument: str, choices: Sequence[str], aliases: Mapping[str, str] | None = None
+) -> str:
+    """The one of ``choices`` that ``value`` spells, in any letter case."""
+    spellings = {**{option.lower(): option for option in choices}, **(aliases or {})}
+    if isinstance(value, str) and value.lower() in spellings:
+        return spellings[value.lower()]
+    close = difflib.get_close_matches(str(value), choices, n=1)
+    hint = f" Did you mean {close[0]!r}?" if close else ""
+    raise InputError(f"{argument} must be one of {listed(map(repr, choices))}, not {described(value)}.{hint}")
+
+
+def sparse_choice(value: Any, argument: str) -> bool | None:
+    """lefko3's "yes", "no" or "auto", as True, False or None."""
+    if absent(value):
+        return None
+    if not isinstance(value, str):
+        return flag(value, argument)
+    aliases = {"y": "yes", "t": "yes", "true": "yes", "n": "no", "f": "no", "false": "no", "a": "auto"}
+    return {"yes": True, "no": False}.get(choice(value, argument, ["auto", "yes", "no"], aliases))
+
+
+def positions(value: Any, argument: str, count: int, things: str) -> list[int]:
+    """Numbers that count from 1, as in R, turned into Python's indices."""
+    numbers = [whole_number(item, argument) for item in as_list(value)]
+    if not numbers:
+        raise InputError(f"{argument} is empty. Give numbers from 1 to {count}.")
+    if 0 in numbers:
+        raise InputError(f"{argument} counts {things} from 1, as in R, so 0 names none. Give 1 to {count}.")
+    if outside := [item for item in numbers if not 1 <= item <= count]:
+        raise InputError(f"{argument} holds {listed(outside)}, but the {things} run from 1 to {count}.")
+    return [item - 1 for item in numbers]

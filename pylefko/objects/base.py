@@ -1,0 +1,69 @@
+"""What all of lefko3's list-shaped objects share."""
+
+import copy
+from typing import Any, ClassVar, Self
+
+import pandas as pd
+
+
+def is_placeholder(value: Any) -> bool:
+    """Whether ``value`` is one of the things that lefko3 stores where an element does not apply."""
+    if isinstance(value, pd.DataFrame):
+        return value.shape == (1, 1) and bool(pd.isna(value.iloc[0, 0]))
+    return value is None or value is pd.NA
+
+
+class LefkoObject:
+    """An R list with a class: named elements in order, read and set as attributes or with ``[name]``."""
+
+    _r_class: ClassVar[str]
+    # These read as None when they are absent or hold a placeholder.
+    _optional: ClassVar[frozenset[str]] = frozenset()
+
+    # The elements as R has them, placeholders included: lefko3 tells its models apart by those.
+    _elements: dict[str, Any]
+
+    def __init__(self, **elements: Any) -> None:
+        self._elements = {}
+        for name, value in elements.items():
+            self[name] = value
+
+    @classmethod
+    def _from_elements(cls, elements: dict[str, Any]) -> Self:
+        """Wrap elements exactly as they are, with no check and no copy."""
+        made = cls.__new__(cls)
+        made._elements = elements
+        return made
+
+    def _copied(self, *names: str) -> dict[str, Any]:
+        """Copies of those of the named elements that exist, as R has them, for a new object."""
+        return {name: copy.deepcopy(self._elements[name]) for name in names if name in self._elements}
+
+    def __getitem__(self, name: str) -> Any:
+        if name in self._optional and is_placeholder(self._elements.get(name)):
+            return None
+        return self._elements[name]
+
+    def __setitem__(self, name: str, value: Any) -> None:
+        self._elements[name] = pd.NA if value is None and name in self._optional else value
+
+    def __getattr__(self, name: str) -> Any:
+        if not name.startswith("_") and (name in self._elements or name in self._optional):
+            return self[name]
+        raise AttributeError(f"{type(self).__name__} has no element {name!r}")
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name.startswith("_"):
+            super().__setattr__(name, value)
+        else:
+            self[name] = value
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._elements
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._elements]
+
+    def keys(self) -> list[str]:
+        """The names of the elements, in R's order."""
+        return list(self._elements)

@@ -1,0 +1,58 @@
+"""What stages and matrices are called, in results and in messages."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pylefko.objects.base import LefkoObject
+
+
+def label_text(value: Any) -> str:
+    """A label as R's ``as.character`` spells it, so that 2003, 2003.0 and "2003" are one label."""
+    if isinstance(value, str):
+        return value
+    if pd.isna(value):
+        return "NA"
+    if isinstance(value, bool | np.bool_):
+        return "TRUE" if value else "FALSE"
+    return f"{value:.15g}" if isinstance(value, float | np.floating) else str(value)
+
+
+def column(frame: pd.DataFrame, name: str) -> pd.Series:
+    """The first column of that name: R lets a table repeat one."""
+    found: Any = frame[name]
+    return found.iloc[:, 0] if isinstance(found, pd.DataFrame) else found
+
+
+def column_text(frame: pd.DataFrame, name: str) -> list[str]:
+    return [label_text(value) for value in column(frame, name).tolist()]
+
+
+def stage_names(obj: LefkoObject) -> list[str]:
+    """A name for each row of the object's matrices, spelt as lefko3's ``matrix_interp`` spells it."""
+    if obj.hstages is not None:
+        pairs = zip(column_text(obj.hstages, "stage_2"), column_text(obj.hstages, "stage_1"), strict=True)
+        return [f"st2: {now}  st1: {before}" for now, before in pairs]
+    if obj.agestages is not None:
+        pairs = zip(column_text(obj.agestages, "stage"), column_text(obj.agestages, "age"), strict=True)
+        return [f"{stage}  age {age}" for stage, age in pairs]
+    return column_text(obj.ahstages, "stage")
+
+
+def matrix_name(labels: pd.DataFrame | None, index: int) -> str:
+    """How a message names a matrix: ``matrix 2 (pop 1, patch C, year 2004)``."""
+    name = f"matrix {index + 1}"
+    if not isinstance(labels, pd.DataFrame) or index >= len(labels):
+        return name
+    words = {"pop": "pop", "patch": "patch", "year2": "year"}
+    parts = [f"{word} {column_text(labels, key)[index]}" for key, word in words.items() if key in labels]
+    return f"{name} ({', '.join(parts)})" if parts else name
+
+
+def listed(items: Iterable[Any], most: int = 12) -> str:
+    """Items for a message, cut short when there are many."""
+    words = [label_text(item) for item in items]
+    rest = f" and {len(words) - most} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest

@@ -1,0 +1,98 @@
+"""From the matrices that a user passes to rates that are safe to compute with."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from pylefko._errors import InputError
+from pylefko.kernels.matrix_set import Matrix, MatrixSet, is_sparse
+from pylefko.objects.arguments import described
+from pylefko.objects.model import LefkoMat
+from pylefko.objects.names import matrix_name, stage_names
+
+# Subtracting F from A leaves errors of a few units in the last place of the largest rate.
+_ROUNDING = 4 * np.finfo(float).eps
+
+
+def as_matrix(value: Any, place: Callable[[], str]) -> Matrix:
+    """``value`` as a square float matrix, not copied if it is one. ``place()`` names it in an error."""
+    if not is_sparse(value):
+        try:
+            array = (
+                np.ma.filled(value.astype(float), np.nan) if np.ma.isMaskedArray(value) else np.asarray(value)
+            )
+            if array.dtype.kind == "O":
+                array = np.where(pd.isna(array), np.nan, array).astype(float)
+        except (TypeError, ValueError):
+            raise InputError(f"{place()} is not a table of numbers with rows of one length.") from None
+        value = value if type(value) is not np.matrix and getattr(value, "r_attributes", None) else array
+    if value.dtype.kind not in "fiub" or value.ndim != 2:
+        raise InputError(f"{place()} must be a square matrix of real numbers, with rows and columns.")
+    if value.shape[0] != value.shape[1] or value.shape[0] == 0:
+        raise InputError(
+            f"{place()} is not square: it has {value.shape[0]} rows and {value.shape[1]} columns."
+        )
+    return value.astype(float, copy=False)
+
+
+def square_matrices(values: Sequence[Any], argument: str, labels: pd.DataFrame | None = None) -> list[Matrix]:
+    """The matrices, checked to be square and of one size."""
+    if len(values) == 0:
+        raise InputError(f"{argument} holds no matrices.")
+    matrices: list[Matrix] = []
+
+    def place() -> str:
+        return f"{argument}: {matrix_name(labels, len(matrices))}"
+
+    for value in values:
+        matrix = as_matrix(value, place)
+        if matrices and matrix.shape != matrices[0].shape:
+            raise InputError(
+                f"{place()} has {matrix.shape[0]} stages, but {matrix_name(labels, 0)} has "
+                f"{matrices[0].shape[0]}. All matrices must be of one size."
+            )
+        matrices.append(matrix)
+    return matrices
+
+
+def rates(
+    model: LefkoMat, argument: str, part: str = "A", missing: Literal["refuse", "keep"] = "refuse"
+) -> MatrixSet:
+    """The model's A, U or F matrices, checked against its labels and stages, with no bad rate in them."""
+    for name, kind in (("A", Sequence), ("labels", pd.DataFrame), ("ahstages", pd.DataFrame)):
+        if name not in model or not isinstance(model[name], (kind, np.ndarray) if name == "A" else kind):
+            found = f"is {described(model[name])}" if name in model else "is missing"
+            raise InputError(f"{argument} is not a whole lefkoMat: its element {name} {found}.")
+    if model[part] is None:
+        raise InputError(f"{argument} has no {part} matrices. Make it with create_lM(..., UFdecomp=True).")
+    where = argument if part == "A" else f"{argument}.{part}"
+    if len(model[part]) != len(model.labels):
+        raise InputError(
+            f"{where} has {len(model[part])} matrices, but its labels have {len(model.labels)} rows."
+        )
+    matrices = MatrixSet.of(square_matrices(model[part], where, model.labels))
+    stages = next(frame for frame in (model.hstages, model.agestages, model.ahstages) if frame is not None)
+    if len(stages) != matrices.size:
+        raise InputError(
+            f"{where} has matrices of {matrices.size} rows, but {len(stages)} stages are described."
+        )
+
+    values = matrices.values
+    if values.size == 0 or (values.min() >= 0 and values.max() < np.inf):
+        return matrices
+    scale = np.where(np.isfinite(values), values, 0).max(axis=1, keepdims=True, initial=1)
+    values = np.where((values < 0) & (values >= -_ROUNDING * scale), 0, values)
+    bad = (values < 0) | np.isinf(values) | (np.isnan(values) & (missing == "refuse"))
+    if bad.any():
+        index, element = np.argwhere(bad)[0]
+        value, names = values[index, element], stage_names(model)
+        fault = "a missing rate" if np.isnan(value) else f"a {'negative ' * int(value < 0)}rate of {value:g}"
+        others = f" {bad.sum() - 1} more rates are missing, negative or infinite." if bad.sum() > 1 else ""
+        row, col = matrices.rows[element], matrices.cols[element]
+        raise InputError(
+            f"{where}: {matrix_name(model.labels, int(index))} has {fault} from stage {names[col]} to stage "
+            f"{names[row]} (row {row + 1}, column {col + 1}).{others}"
+        )
+    return matrices.with_values(values)

@@ -1,0 +1,1 @@
+"""Check results against recorded lefko3 calls."""
