@@ -5,6 +5,7 @@ The public interface is what ``pylefko.__all__`` and ``pylefko.validation.__all_
 
 from pylefko._errors import InputError, PylefkoError, PylefkoWarning
 from pylefko._version import __version__
+from pylefko.editing.create import create_lM
 from pylefko.objects.ltre import LefkoLTRE
 from pylefko.objects.model import LefkoMat
 
@@ -15,4 +16,5 @@ __all__ = [
     "PylefkoError",
     "PylefkoWarning",
     "__version__",
+    "create_lM",
 ]

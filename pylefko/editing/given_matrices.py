@@ -1,0 +1,101 @@
+"""The matrices that ``create_lM`` is given, with their labels and their own stage names."""
+
+from collections import Counter
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pylefko._errors import InputError
+from pylefko.kernels.matrix_set import is_sparse
+from pylefko.objects.arguments import absent, as_list, described
+from pylefko.objects.base import LefkoObject
+from pylefko.objects.names import label_text, listed, matrix_name
+
+_ORDERS = {"pop": "poporder", "patch": "patchorder", "year2": "yearorder"}
+
+
+def matrix_list(mats: Any) -> list[Any]:
+    """The matrices of a list, a dict or a 3-D array, or a lone matrix in a list."""
+    if isinstance(mats, Mapping):
+        return list(mats.values())
+    if is_sparse(mats) or getattr(mats, "ndim", None) == 2:
+        return [mats]
+    if isinstance(mats, LefkoObject) or not pd.api.types.is_list_like(mats, allow_sets=False):
+        hint = " Pass its element A." if isinstance(mats, LefkoObject) and "A" in mats else ""
+        raise InputError(f"mats must be a list of matrices, not {described(mats)}.{hint}")
+    items = list(mats)
+    first = items[0] if items else None
+    is_row = isinstance(first, list | tuple | np.ndarray) and len(first) > 0 and isinstance(first[0], Real)
+    return [items] if is_row else items
+
+
+def _key_labels(keys: list[Any]) -> dict[str, list[Any]]:
+    """What a dict's keys say: text names patches, numbers name years, and tuples end in (patch, year)."""
+    lengths = {len(key) if isinstance(key, tuple) else 0 for key in keys}
+    if lengths == {0}:
+        return {"year2" if all(isinstance(key, Real) for key in keys) else "patch": keys}
+    if lengths not in ({2}, {3}):
+        raise InputError("The keys of mats must all be patches, years, (patch, year) or (pop, patch, year).")
+    return dict(zip(list(_ORDERS)[-len(keys[0]) :], map(list, zip(*keys, strict=True)), strict=True))
+
+
+def _label_column(value: Any, argument: str, count: int) -> list[Any]:
+    labels = as_list(value)
+    if len(labels) not in (1, count):
+        raise InputError(f"{argument} has {len(labels)} labels, but mats has {count} matrices.")
+    for index, label in enumerate(labels):
+        if absent(label) or not isinstance(label, str | Real):
+            raise InputError(
+                f"{argument} must hold text or numbers, but has {described(label)} for matrix {index + 1}."
+            )
+    if any(isinstance(label, str) for label in labels):
+        labels = [label_text(label) for label in labels]
+    return labels * (count // len(labels))
+
+
+def matrix_labels(mats: Any, count: int, poporder: Any, patchorder: Any, yearorder: Any) -> pd.DataFrame:
+    """A row for each matrix. The keys of a dict stand in for orders that are left at their defaults."""
+    orders = {"pop": poporder, "patch": patchorder, "year2": yearorder}
+    orders = {
+        name: None if all(map(absent, as_list(order))) and np.size(order) else order
+        for name, order in orders.items()
+    }
+    for name, keys in (_key_labels(list(mats)) if isinstance(mats, Mapping) else {}).items():
+        if orders[name] is None or (name != "year2" and isinstance(orders[name], Real) and orders[name] == 1):
+            orders[name] = keys
+    labels = {
+        name: _label_column(1.0 if order is None else order, _ORDERS[name], count)
+        for name, order in orders.items()
+    }
+    if orders["year2"] is None:
+        seen: Counter[tuple[Any, Any]] = Counter()
+        for index, place in enumerate(zip(labels["pop"], labels["patch"], strict=True)):
+            seen[place] += 1
+            labels["year2"][index] = seen[place]
+    return pd.DataFrame(labels)
+
+
+def _axis_names(matrix: Any) -> list[list[str]]:
+    """The names on those of a matrix's two axes that have any."""
+    if isinstance(matrix, pd.DataFrame):
+        unnamed = pd.RangeIndex(len(matrix))
+        return [list(map(label_text, axis)) for axis in matrix.axes[::-1] if not axis.equals(unnamed)]
+    dimnames = (getattr(matrix, "r_attributes", None) or {}).get("dimnames")
+    return [] if dimnames is None else [list(axis.data) for axis in dimnames.data[::-1] if axis is not None]
+
+
+def own_stage_names(matrices: list[Any], labels: pd.DataFrame) -> list[str] | None:
+    """The stage names that the matrices carry. The same names in another order would misplace rates."""
+    first = None
+    for index, matrix in enumerate(matrices):
+        for names in _axis_names(matrix):
+            first = first or names
+            if names != first and sorted(names) == sorted(first):
+                raise InputError(
+                    f"mats: {matrix_name(labels, index)} lists its stages as {listed(names)}, "
+                    f"not {listed(first)}. All rows and columns must be in one order."
+                )
+    return first
