@@ -45,3 +45,146 @@ class RS4(RObject):
     """An S4 object. Its slots and its class are its attributes."""
 
     attributes: dict[str, RValue] = field(default_factory=dict)
+
+
+class RS4Vector(RVector):
+    """A vector that R marks as S4: an instance of a class that contains a basic type."""
+
+    __slots__ = ()
+
+
+class RBareObject(RS4):
+    """An object with attributes alone that R does not mark as S4, such as one of S7's."""
+
+    __slots__ = ()
+
+
+class RRawString(str):
+    """A string that R holds as bytes, or that is invalid in its encoding.
+
+    It reads as printable text, and is written as the bytes ``raw`` with R's encoding ``mark``.
+    """
+
+    raw: bytes
+    mark: int
+
+
+# The rest is R's language and machinery: kept to be written back, and never run.
+# ``levels`` holds R's general-purpose bits, such as those that mark S4 or a locked binding.
+
+
+@dataclass(frozen=True, slots=True)
+class RSymbol(RObject):
+    """A name."""
+
+    name: str
+
+
+# What an S4 slot holds in place of NULL.
+NULL_SLOT = RSymbol("\x01NULL\x01")
+
+
+@dataclass(frozen=True, slots=True)
+class RSingleton(RObject):
+    """A value of which each R session has one: a standard environment, or a marker."""
+
+    name: Literal["global", "base", "empty", "base namespace", "missing argument", "unbound"]
+
+
+@dataclass(slots=True, eq=False)
+class RPairlist(RObject):
+    """A pairlist, a call or ``...``: one value, tag and set of levels a cell, then what the last leads to."""
+
+    kind: Literal["pairlist", "call", "dots"]
+    values: list[RValue]
+    tags: list[RValue]
+    levels: list[int]
+    tail: RValue = None
+    attributes: dict[str, RValue] = field(default_factory=dict)
+
+
+@dataclass(slots=True, eq=False)
+class RClosure(RObject):
+    """A function written in R."""
+
+    environment: RValue
+    formals: RValue
+    body: RValue
+    levels: int = 0
+    attributes: dict[str, RValue] = field(default_factory=dict)
+
+
+@dataclass(slots=True, eq=False)
+class RPromise(RObject):
+    """An argument that R evaluates on first use."""
+
+    environment: RValue
+    value: RValue
+    expression: RValue
+    levels: int = 0
+    attributes: dict[str, RValue] = field(default_factory=dict)
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class REnvironment(RObject):
+    """An environment. It may be shared, and may contain itself."""
+
+    locked: bool = False
+    enclosure: RValue = None
+    frame: RValue = None
+    hash_table: RValue = None
+    attributes: dict[str, RValue] = field(default_factory=dict)
+
+
+@dataclass(slots=True, eq=False)
+class RNamedReference(RObject):
+    """Something that R stores by name and looks up on reading."""
+
+    kind: Literal["namespace", "package", "persistent"]
+    names: list[str | None]
+
+
+@dataclass(slots=True, eq=False)
+class RBuiltin(RObject):
+    """A primitive function. A special one does not evaluate its arguments."""
+
+    name: str
+    special: bool = False
+    levels: int = 0
+    attributes: dict[str, RValue] = field(default_factory=dict)
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class RByteCode(RObject):
+    """Compiled R code, as the run of bare integers and R values that stores it."""
+
+    parts: list[int | RValue]
+    attributes: dict[str, RValue] = field(default_factory=dict)
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class RExternalPointer(RObject):
+    """A pointer to memory outside R. R never stores its address."""
+
+    protected: RValue = None
+    tag: RValue = None
+    levels: int = 0
+    attributes: dict[str, RValue] = field(default_factory=dict)
+
+
+@dataclass(slots=True, eq=False)
+class RWeakReference(RObject):
+    """A weak reference. R never stores its contents."""
+
+    levels: int = 0
+    attributes: dict[str, RValue] = field(default_factory=dict)
+
+
+@dataclass(slots=True, eq=False)
+class RForeignVector(RObject):
+    """A vector in a compact form (ALTREP) that only the R package named in ``info`` can expand."""
+
+    info: RValue
+    state: RValue
+    levels: int = 0
+    attributes: dict[str, RValue] = field(default_factory=dict)

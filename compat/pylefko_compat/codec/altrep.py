@@ -1,0 +1,97 @@
+"""Expand the compact forms (ALTREP) in which base R stores some vectors."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from pylefko_compat.codec.codes import DTYPES, INTEGER_MAX
+from pylefko_compat.codec.limits import damaged
+from pylefko_compat.values import NA_INTEGER, Kind, RPairlist, RSymbol, RValue, RVector
+
+_SEQUENCES: dict[str, Kind] = {"compact_intseq": "integer", "compact_realseq": "double"}
+_BYTES_PER_STRING = 64
+_DIGITS = 15
+_NA_LOW_WORD = 1954
+
+
+def expand(info: RValue, state: RValue, spend: Callable[[int], None]) -> RVector | None:
+    """The ordinary vector, or None for an unknown form. ``spend`` is told of memory before it is taken."""
+    match info:
+        case RPairlist(values=[RSymbol(form), RSymbol(package), *_]):
+            if package != "base":
+                return None
+        case _:
+            raise damaged("a compact vector does not name its form")
+    if form in _SEQUENCES:
+        return _sequence(_SEQUENCES[form], state, spend)
+    if form == "deferred_string":
+        return _deferred_strings(state, spend)
+    if form.startswith("wrap_"):
+        return _unwrapped(state)
+    return None
+
+
+def _sequence(kind: Kind, state: RValue, spend: Callable[[int], None]) -> RVector:
+    if not (isinstance(state, RVector) and state.kind in ("integer", "double") and len(state.data) == 3):
+        raise damaged("a compact sequence lacks its length, start or step")
+    length, start, step = map(float, state.data.tolist())
+    if not (length.is_integer() and length >= 0 and start.is_integer() and step in (1, -1)):
+        raise damaged("a compact sequence has an impossible length, start or step")
+    spend(int(length) * DTYPES[kind].itemsize)
+    if kind == "integer" and max(length, abs(start), abs(start + step * (length - 1))) > INTEGER_MAX:
+        raise damaged("a compact sequence runs beyond R's integers")
+    data = np.arange(int(length), dtype=DTYPES[kind])
+    data *= int(step)
+    data += int(start) if kind == "integer" else start
+    return RVector(kind, data)
+
+
+def _unwrapped(state: RValue) -> RVector | None:
+    match state:
+        case RPairlist(values=[inner, *_]) | RVector("list", [inner, *_]):
+            return inner if isinstance(inner, RVector) else None
+    raise damaged("a wrapped vector is empty")
+
+
+def _deferred_strings(state: RValue, spend: Callable[[int], None]) -> RVector:
+    match state:
+        case RPairlist(
+            values=[RVector("integer" | "double" as kind, data)], tail=RVector("integer", penalty)
+        ):
+            if len(penalty) == 1:
+                spend(len(data) * _BYTES_PER_STRING)
+                strings = (
+                    _integer_strings(data) if kind == "integer" else _double_strings(data, int(penalty[0]))
+                )
+                return RVector("character", strings)
+    raise damaged("strings that are stored as numbers lack those numbers")
+
+
+def _integer_strings(data: np.ndarray) -> list[str | None]:
+    return [None if number == NA_INTEGER else str(number) for number in data.tolist()]
+
+
+def _double_strings(data: np.ndarray, scipen: int) -> list[str | None]:
+    marked = (data.view(np.uint64).astype(np.uint32) == _NA_LOW_WORD).tolist()
+    return [
+        None if has_mark and math.isnan(number) else as_character(number, scipen)
+        for number, has_mark in zip(data.tolist(), marked, strict=True)
+    ]
+
+
+def as_character(number: float, scipen: int = 0) -> str:
+    """A double as R's ``as.character`` spells it: 15 digits at most, in the shorter notation.
+
+    >>> [as_character(number) for number in (0.1 + 0.2, 10000.0, 100000.0, 0.0001)]
+    ['0.3', '10000', '1e+05', '1e-04']
+    """
+    if not math.isfinite(number):
+        return "NaN" if math.isnan(number) else "Inf" if number > 0 else "-Inf"
+    number += 0.0  # R never shows a negative zero
+    mantissa, exponent = f"{number:.{_DIGITS - 1}e}".split("e")
+    mantissa = mantissa.rstrip("0")
+    decimals = len(mantissa.partition(".")[2]) - int(exponent)
+    scientific = f"{mantissa.rstrip('.')}e{exponent}"
+    fixed = f"{number:.{max(decimals, 0)}f}"
+    return fixed if len(fixed) <= len(scientific) + scipen else scientific

@@ -1,0 +1,90 @@
+"""RDS files, which hold one value, and RData files (workspaces), which hold named ones."""
+
+import contextlib
+import itertools
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import BinaryIO, TypeAlias
+
+from pylefko_compat.atomic import replacing
+from pylefko_compat.codec import DEFAULT_LIMITS, Limits
+from pylefko_compat.codec.compression import detect, packing, unpacked_chunks
+from pylefko_compat.codec.foreign import describe
+from pylefko_compat.codec.header import is_serialized
+from pylefko_compat.codec.reader import by_name, decode
+from pylefko_compat.codec.writer import as_pairlist, encode
+from pylefko_compat.errors import CompatError
+from pylefko_compat.values import RValue
+
+FilePath: TypeAlias = str | os.PathLike[str]
+
+_HEAD_BYTES = 2048
+
+
+@dataclass(frozen=True, eq=False)
+class RFile:
+    """What a file holds: ``objects`` if it is a workspace, otherwise ``value``."""
+
+    workspace: bool
+    version: int
+    compression: str | None
+    r_version: str
+    value: RValue = field(default=None, repr=False)
+    objects: dict[str, RValue] = field(default_factory=dict, repr=False)
+
+
+def looks_like_r(head: bytes) -> bool:
+    """Whether a file's first bytes (32 are enough) are those of R data, or of a compression that R uses."""
+    return detect(head) is not None or is_serialized(head)
+
+
+def read(path: FilePath, limits: Limits = DEFAULT_LIMITS) -> RFile:
+    """Read an RDS or RData file, whatever its name ends in. Nothing in it is run."""
+    location = Path(os.path.expanduser(path))  # noqa: PTH111 (pathlib's raises for an unknown user)
+    try:
+        if location.is_dir():
+            raise CompatError("It is a folder, not a file.")
+        with location.open("rb") as file:
+            return _read(file, detect(file.peek(_HEAD_BYTES)), limits)
+    except FileNotFoundError:
+        reason = "There is no such file."
+    except OSError as error:
+        reason = f"{error.strerror or error}."
+    except CompatError as error:
+        reason = str(error)
+    raise CompatError(f"Cannot read {path}. {reason}")
+
+
+def _read(file: BinaryIO, compression: str | None, limits: Limits) -> RFile:
+    with contextlib.closing(unpacked_chunks(file, compression)) as chunks:
+        head = next(chunks, b"")
+        if not head:
+            raise CompatError("The file is empty.")
+        if not is_serialized(head):
+            within = f"Inside its {compression} compression, it" if compression else "It"
+            raise CompatError(
+                f"It is not an RDS or RData file. {within} looks like {describe(head[:_HEAD_BYTES])}."
+            )
+        header, value = decode(itertools.chain([head], chunks), limits)
+    if header.workspace:
+        return RFile(True, header.version, compression, header.r_version, objects=by_name(value))
+    return RFile(False, header.version, compression, header.r_version, value=value)
+
+
+def write_rds(value: RValue, path: FilePath, compress: str | None = "gzip", version: int = 3) -> None:
+    """Write one value, for R's ``readRDS``."""
+    with replacing(path) as file, packing(file, compress) as stream:
+        encode(value, stream.write, version)
+
+
+def write_rdata(
+    objects: Mapping[str, RValue], path: FilePath, compress: str | None = "gzip", version: int = 3
+) -> None:
+    """Write named values, for R's ``load``."""
+    for name in objects:
+        if not isinstance(name, str) or not name:
+            raise CompatError(f"Each object of a workspace needs a name, and {name!r} is not one.")
+    with replacing(path) as file, packing(file, compress) as stream:
+        encode(as_pairlist(objects), stream.write, version, workspace=True)
