@@ -6,6 +6,8 @@ The public interface is what ``pylefko.__all__`` and ``pylefko.validation.__all_
 from pylefko._errors import InputError, PylefkoError, PylefkoWarning
 from pylefko._version import __version__
 from pylefko.editing.create import create_lM
+from pylefko.editing.stageframe import sf_create
+from pylefko.files.examples import example
 from pylefko.objects.ltre import LefkoLTRE
 from pylefko.objects.model import LefkoMat
 
@@ -17,4 +19,6 @@ __all__ = [
     "PylefkoWarning",
     "__version__",
     "create_lM",
+    "example",
+    "sf_create",
 ]

@@ -1,0 +1,72 @@
+"""Published models that ship with the package."""
+
+from importlib import resources
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pylefko.editing.create import create_lM
+from pylefko.editing.stageframe import sf_create
+from pylefko.objects.arguments import choice
+from pylefko.objects.model import LefkoMat
+
+# For each model, its stages in order of development and whether each reproduces. Offspring enter the first.
+_REPRODUCTIVE = {
+    "anthyllis": {"Sdl": 0, "Veg": 0, "SmFlo": 1, "LFlo": 1},
+    "andropogon": {"1 tiller": 0, "2-10 tillers": 1, "11-20 tillers": 1, "over 20 tillers": 1},
+    # A juvenile can mature and calve within the year.
+    "killer_whales": {"Yearling": 0, "Juvenile": 1, "Mature": 1, "Postreproductive": 0},
+    "three_stage_plant": {"Small": 0, "Medium": 0, "Large": 1},
+}
+_MATURE = {
+    "anthyllis": [0, 1, 1, 1],
+    "andropogon": [0, 1, 1, 1],
+    "killer_whales": [0, 0, 1, 1],
+    "three_stage_plant": [0, 0, 1],
+}
+EXAMPLES = tuple(_REPRODUCTIVE)
+
+
+def example(name: str) -> LefkoMat:
+    """A published model, ready to analyse.
+
+    Parameters
+    ----------
+    name
+        ``"anthyllis"``
+            Kidney vetch, *Anthyllis vulneraria*, at nine sites in three years (Davison et al. 2010, Journal
+            of Ecology 98:255).
+        ``"andropogon"``
+            The savanna grass *Andropogon semiberbis*, burned and unburned (Silva et al. 1991).
+        ``"killer_whales"``
+            Eighteen pods of killer whales (Brault and Caswell 1993).
+        ``"three_stage_plant"``
+            A made-up plant for teaching, with a control and a treatment.
+
+    Notes
+    -----
+    The sizes in ``ahstages`` are ranks. They tell growth from shrinkage and are not measurements.
+
+    Examples
+    --------
+    >>> example("andropogon").labels["patch"].tolist()
+    ['burned', 'unburned']
+    """
+    name = choice(name, "name", EXAMPLES)
+    with (resources.files(__package__) / "published" / f"{name}.csv").open(encoding="utf-8") as file:
+        table = pd.read_csv(file, dtype={"year2": float}, float_precision="round_trip")
+    stages = pd.Index(_REPRODUCTIVE[name])
+    keys: Any = table[["patch", "year2"]] if "year2" in table else table[["patch"]]
+    which, labels = pd.MultiIndex.from_frame(keys).factorize()
+    matrices = np.zeros((len(labels), len(stages), len(stages)))
+    rows, cols = stages.get_indexer(table["to_stage"]), stages.get_indexer(table["from_stage"])
+    matrices[which, rows, cols] = table["value"]
+    frame = sf_create(
+        range(1, len(stages) + 1),
+        stages,
+        repstatus=list(_REPRODUCTIVE[name].values()),
+        matstatus=_MATURE[name],
+    )
+    years = labels.get_level_values(1) if "year2" in table else None
+    return create_lM(matrices, frame, patchorder=labels.get_level_values(0), yearorder=years)
