@@ -8,17 +8,40 @@ from pylefko._version import __version__
 from pylefko.editing.create import create_lM
 from pylefko.editing.stageframe import sf_create
 from pylefko.files.examples import example
+from pylefko.files.load import load
+from pylefko.files.r_files import read_rdata, read_rds, write_rdata, write_rds
 from pylefko.objects.ltre import LefkoLTRE
 from pylefko.objects.model import LefkoMat
+from pylefko.objects.results import (
+    LefkoCondDiffMat,
+    LefkoCondMat,
+    LefkoDiff,
+    LefkoElas,
+    LefkoMatList,
+    LefkoProj,
+    LefkoSens,
+)
 
 __all__ = [
     "InputError",
+    "LefkoCondDiffMat",
+    "LefkoCondMat",
+    "LefkoDiff",
+    "LefkoElas",
     "LefkoLTRE",
     "LefkoMat",
+    "LefkoMatList",
+    "LefkoProj",
+    "LefkoSens",
     "PylefkoError",
     "PylefkoWarning",
     "__version__",
     "create_lM",
     "example",
+    "load",
+    "read_rdata",
+    "read_rds",
     "sf_create",
+    "write_rdata",
+    "write_rds",
 ]

@@ -1,9 +1,13 @@
 """What all of lefko3's list-shaped objects share."""
 
 import copy
+from collections.abc import Iterator, Mapping
+from types import MappingProxyType
 from typing import Any, ClassVar, Self
 
 import pandas as pd
+
+from pylefko.objects import display
 
 
 def is_placeholder(value: Any) -> bool:
@@ -22,6 +26,10 @@ class LefkoObject:
 
     # The elements as R has them, placeholders included: lefko3 tells its models apart by those.
     _elements: dict[str, Any]
+    # R attributes besides the names, and the class if it is more than ``_r_class``.
+    _r_attributes: Mapping[str, Any] = MappingProxyType({})
+    # R's name for each element whose key differs from it, because that name is repeated or empty.
+    _r_names: Mapping[str, str | None] = MappingProxyType({})
 
     def __init__(self, **elements: Any) -> None:
         self._elements = {}
@@ -57,6 +65,33 @@ class LefkoObject:
             super().__setattr__(name, value)
         else:
             self[name] = value
+
+    def __delitem__(self, name: str) -> None:
+        del self._elements[name]
+
+    def __delattr__(self, name: str) -> None:
+        if name in self._elements:
+            del self[name]
+        else:
+            super().__delattr__(name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._elements)
+
+    def __copy__(self) -> Self:
+        made = type(self).__new__(type(self))
+        made.__dict__.update(self.__dict__, _elements=dict(self._elements))
+        return made
+
+    def _overview(self) -> display.Overview:
+        shown = {name: self[name] for name in self._elements}
+        return display.overview(type(self).__name__, shown.items())
+
+    def __repr__(self) -> str:
+        return self._overview().as_text()
+
+    def _repr_html_(self) -> str:
+        return self._overview().as_html()
 
     def __contains__(self, name: object) -> bool:
         return name in self._elements

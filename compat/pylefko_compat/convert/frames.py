@@ -1,0 +1,194 @@
+"""Data frames and DataFrames.
+
+What pandas has no place for travels in ``DataFrame.attrs``, in a form that JSON can hold: the classes as a
+list under ``r_class``, and the rest as one opaque string under ``r_extras``.
+"""
+
+import base64
+import hashlib
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pylefko_compat.codec import serialize, unserialize
+from pylefko_compat.convert import columns, vectors
+from pylefko_compat.convert.columns import Read, Write
+from pylefko_compat.convert.vectors import UnwritableError, is_vector, plain_text, text_vector
+from pylefko_compat.errors import CompatError
+from pylefko_compat.values import NA_INTEGER, RValue, RVector
+
+_STRUCTURE = ("names", "row.names", "class")
+# dplyr and data.table keep facts about the rows in these, which an edit would make false.
+_ABOUT_ROWS = frozenset({"groups", "sorted", "index", "na.action"})
+_GROUPED = ("grouped_df", "rowwise_df")
+
+
+def to_frame(value: RVector, read: Read, write: Write) -> pd.DataFrame | None:
+    """The DataFrame for a data frame, or ``None`` if it has a shape that pandas cannot hold."""
+    names, classes = (plain_text(value.attributes.get(name)) for name in ("names", "class"))
+    index, extras = _read_row_names(value.attributes.get("row.names"))
+    if names is None or classes is None or index is None or len(names) != len(value.data):
+        return None
+    if not all(columns.fits_a_column(column, len(index)) for column in value.data):
+        return None
+    arrays = [columns.read_column(column, read) for column in value.data]
+    frame = _assembled(arrays, names, index)
+    for key, column, array in zip(_column_keys(names), value.data, arrays, strict=True):
+        if columns.needs_original(column, array):
+            extras[key] = column
+    if others := {name: item for name, item in value.attributes.items() if name not in _STRUCTURE}:
+        extras["attributes"] = _named(others)
+        if _ABOUT_ROWS.intersection(others):
+            extras["digest"] = text_vector(
+                [_digest(names, _write_columns(frame, names, extras, read, write))]
+            )
+    if classes != ["data.frame"]:
+        frame.attrs["r_class"] = classes
+    if extras:
+        frame.attrs["r_extras"] = base64.b64encode(serialize(_named(extras))).decode("ascii")
+    return frame
+
+
+def _assembled(arrays: list[Any], names: list[str], index: pd.Index) -> pd.DataFrame:
+    try:
+        frame = pd.DataFrame(dict(enumerate(arrays)), index=index, copy=False)
+    except UnicodeError:  # Arrow's strings cannot hold bytes that are not text.
+        series = (pd.Series(array, index=index, dtype=array.dtype) for array in arrays)
+        frame = pd.DataFrame(dict(enumerate(series)), index=index)
+    frame.columns = vectors.text_index(names)
+    return frame
+
+
+def _read_row_names(names: RValue) -> tuple[pd.Index | None, dict[str, RValue]]:
+    """The index, and marks for what it does not show."""
+    marks: dict[str, RValue] = {}
+    index: pd.Index
+    if (texts := plain_text(names)) is not None:
+        if all(text == str(number) for number, text in enumerate(texts, 1)):
+            return pd.RangeIndex(len(texts)), {"text_row_names": None}
+        index = vectors.text_index(texts)
+    elif not is_vector(names, "integer") or names.attributes:
+        return None, marks
+    elif len(names.data) == 2 and names.data[0] == NA_INTEGER:
+        return pd.RangeIndex(abs(int(names.data[1]))), marks
+    elif np.array_equal(names.data, np.arange(1, len(names.data) + 1)):
+        return pd.RangeIndex(len(names.data)), marks
+    else:
+        index = pd.Index(names.data.astype(np.int64) - 1)
+    if not index.is_unique:
+        marks["repeated_row_names"] = None
+    return index, marks
+
+
+def from_frame(frame: pd.DataFrame, read: Read, write: Write) -> RVector:
+    extras = _read_extras(frame)
+    classes = frame.attrs.get("r_class", ["data.frame"])
+    if not isinstance(classes, list | tuple) or not all(isinstance(name, str) for name in classes):
+        raise UnwritableError("has attrs['r_class'] that is not a list of R class names.")
+    frame = _index_as_columns(frame)
+    names = [_name(label) for label in frame.columns]
+    data = _write_columns(frame, names, extras, read, write)
+    others = _items(extras.get("attributes"))
+    if "digest" in extras and plain_text(extras["digest"]) != [_digest(names, data)]:
+        others = {name: item for name, item in others.items() if name not in _ABOUT_ROWS}
+        classes = [name for name in classes if name not in _GROUPED]
+    structure = {
+        "names": text_vector(names),
+        "class": text_vector(classes),
+        "row.names": _write_row_names(frame.index, extras),
+    }
+    return RVector("list", data, {**structure, **others})
+
+
+def _index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
+    """A named index holds data, such as years, which must not be taken for row numbers."""
+    if frame.index.nlevels == 1 and frame.index.name is None:
+        return frame
+    if frame.index.nlevels == 1 and frame.index.name in frame.columns:
+        kept = frame[frame.index.name]
+        if isinstance(kept, pd.Series) and frame.index.equals(pd.Index(kept)):
+            return frame.reset_index(drop=True)
+    return frame.reset_index(allow_duplicates=True)
+
+
+def _name(label: Any) -> str:
+    if isinstance(label, tuple):
+        return ".".join(str(part) for part in label if part != "")
+    return label if isinstance(label, str) else str(label)
+
+
+def _write_columns(
+    frame: pd.DataFrame, names: list[str], extras: dict[str, Any], read: Read, write: Write
+) -> list[RVector]:
+    data = []
+    for name, key, (_, series) in zip(names, _column_keys(names), frame.items(), strict=True):
+        values = series.to_numpy() if isinstance(series.dtype, np.dtype) else series.array
+        try:
+            data.append(columns.write_column(values, extras.get(key), read, write))
+        except UnwritableError as error:
+            raise error.inside(name) from None
+    return data
+
+
+def _write_row_names(index: pd.Index, extras: dict[str, RValue]) -> RVector:
+    as_they_are = index.is_unique or "repeated_row_names" in extras
+    if len(index) and not pd.api.types.is_integer_dtype(index):
+        texts = [_name(label) for label in index]
+        return text_vector(texts if as_they_are else _made_unique(texts))
+    in_order = np.arange(1, len(index) + 1)
+    numbers = index.to_numpy(dtype=np.int64) + 1 if as_they_are and not index.hasnans else in_order
+    if "text_row_names" in extras or (np.abs(numbers) >= 2**31).any():
+        return text_vector(map(str, numbers.tolist()))
+    if np.array_equal(numbers, in_order):
+        return columns.automatic_row_names(len(index))
+    return vectors.integer_vector(numbers)
+
+
+def _made_unique(texts: list[str]) -> list[str]:
+    """Repeats get ".1", ".2" and so on, because R refuses to print repeated row names."""
+    taken, unique = set(texts), []
+    counts: dict[str, int] = {}
+    for text in texts:
+        name = text
+        while text in counts and name in taken:
+            counts[text] += 1
+            name = f"{text}.{counts[text]}"
+        counts.setdefault(text, 0)
+        taken.add(name)
+        unique.append(name)
+    return unique
+
+
+def _column_keys(names: list[str]) -> Iterable[str]:
+    """A key for each column that survives a change of order, and tells repeated names apart."""
+    seen: Counter[str] = Counter()
+    for name in names:
+        seen[name] += 1
+        yield f"{seen[name]}:{name}"
+
+
+def _digest(names: list[str], data: list[RVector]) -> str:
+    return hashlib.sha256(serialize(RVector("list", [text_vector(names), *data]))).hexdigest()
+
+
+def _named(items: dict[str, RValue]) -> RVector:
+    return RVector("list", list(items.values()), {"names": text_vector(items)})
+
+
+def _items(value: RValue) -> dict[str, RValue]:
+    if not is_vector(value, "list"):
+        return {}
+    names: Any = value.attributes["names"]
+    return dict(zip(names.data, value.data, strict=True))
+
+
+def _read_extras(frame: pd.DataFrame) -> dict[str, RValue]:
+    if "r_extras" not in frame.attrs:
+        return {}
+    try:
+        return _items(unserialize(base64.b64decode(frame.attrs["r_extras"])))
+    except (CompatError, KeyError, TypeError, ValueError):
+        raise UnwritableError("has a damaged attrs['r_extras']. Delete that entry.") from None
