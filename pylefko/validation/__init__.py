@@ -1,1 +1,5 @@
-"""Check results against recorded lefko3 calls."""
+"""The harness: replay recorded lefko3 calls, and compare pylefko's results with lefko3's."""
+
+from pylefko.validation.calls import replay
+
+__all__ = ["replay"]

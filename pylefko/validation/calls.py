@@ -1,0 +1,94 @@
+"""Running a recorded call in pylefko. A case is data: it can only pick a name from the table here."""
+
+import importlib
+import inspect
+import keyword
+import os
+from collections.abc import Callable
+from typing import Any
+
+from pylefko._errors import InputError
+from pylefko.kernels.random import shared_stream_kept
+from pylefko.objects.r_shapes import decode
+from pylefko.validation import r_access as r
+from pylefko.validation.cases import Call, read_call
+from pylefko_compat.values import RValue
+
+# lefko3's functions that compute on matrices. pylefko gives each the same name.
+FUNCTIONS = frozenset(
+    {
+        *("sf_create", "sf_skeleton", "create_lM", "supplemental", "sup_skeleton"),
+        *("add_lM", "delete_lM", "subset_lM", "edit_lM", "add_stage", "lmean", "diff_lM"),
+        *("hist_null", "cond_hmpm", "cond_diff", "cycle_check"),
+        *("lambda3", "slambda3", "stablestage3", "repvalue3", "sensitivity3", "elasticity3"),
+        *("ltre3", "matrix_interp", "summary"),
+        *("projection3", "append_lP", "markov_run", "start_input", "density_input", "stage_weight"),
+        *("ricker3", "beverton3", "usher3", "logistic3"),
+    }
+)
+
+
+class NotCoveredError(InputError):
+    """A case names a function that pylefko lacks."""
+
+
+def replay(path: str | os.PathLike[str]) -> Any:
+    """Run a recorded lefko3 call in pylefko, and return pylefko's result.
+
+    The recorded result plays no part. The call runs with the seed of the case, and the shared random
+    stream is left as it was.
+
+    Parameters
+    ----------
+    path
+        An RDS file with a list of class ``lefkoCase``: the function's name ``fn``, its named ``args``,
+        and a ``seed`` that is ``NULL``, one integer or a whole ``.Random.seed``.
+
+    Raises
+    ------
+    InputError
+        If the file is not a case, or names anything but a lefko3 function that pylefko has.
+
+    Examples
+    --------
+    >>> from pylefko.validation.cases import shipped_fixtures
+    >>> result = replay(shipped_fixtures() / "ltre3--anthyllis_imported--book-stochastic.rds")
+    >>> print(f"{result.cont_mean[0][0, 3]:.9f}")
+    -0.370937927
+    """
+    return run(read_call(path))
+
+
+def run(call: Call) -> Any:
+    function = _function(call.function)
+    arguments = {_python_name(name): _python_value(value) for name, value in call.arguments.items()}
+    try:
+        inspect.signature(function).bind(**arguments)
+    except TypeError as error:
+        raise InputError(f"the recorded arguments do not fit {call.function}: {error}") from None
+    with shared_stream_kept():
+        if call.seed is not None:
+            _public("set_seed")(call.seed)
+        return function(**arguments)
+
+
+def _public(name: str) -> Any:
+    """Cases go through the public interface, so that what is proved is what users call."""
+    return getattr(importlib.import_module("pylefko"), name, None)
+
+
+def _function(name: str) -> Callable[..., Any]:
+    generic, _, r_class = name.partition(".")
+    is_known = generic in FUNCTIONS and (name == generic or r_class.startswith("lefko"))
+    function = _public(generic) if is_known else None
+    if function is None:
+        raise NotCoveredError(f"{name!r} is not one of the lefko3 functions that pylefko has")
+    return function
+
+
+def _python_name(name: str) -> str:
+    return f"{name}_" if keyword.iskeyword(name) else name
+
+
+def _python_value(value: RValue) -> Any:
+    return None if value is None or (r.shape(value) == (1,) and r.is_all_missing(value)) else decode(value)

@@ -1,0 +1,122 @@
+"""Finding and reading recorded lefko3 calls."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from pylefko._errors import InputError
+from pylefko.validation import r_access as r
+from pylefko_compat import files
+from pylefko_compat.errors import CompatError
+from pylefko_compat.values import RValue, RVector
+
+_RANDOM_STATE_LENGTH = 626
+
+
+@dataclass(frozen=True)
+class Call:
+    """What was asked of lefko3. It is all that a replay sees."""
+
+    function: str
+    arguments: dict[str, RValue]
+    seed: int | list[int] | None
+
+
+@dataclass(frozen=True)
+class Case:
+    """A call, and what lefko3 answered."""
+
+    call: Call
+    value: RValue
+    lefko3_version: str | None
+    r_version: str | None
+
+
+def shipped_fixtures() -> Path:
+    """The folder of cases that comes with pylefko: in the package of a wheel, beside it in a checkout."""
+    package = Path(__file__).resolve().parents[1]
+    in_wheel = package / "_fixtures"
+    return in_wheel if in_wheel.is_dir() else package.parent / "fixtures"
+
+
+def find_cases(paths: Iterable[Path]) -> list[Path]:
+    """The files named, and the RDS files at any depth in the folders named, each once."""
+    found: dict[Path, Path] = {}
+    for path in paths:
+        if not path.exists():
+            raise InputError(f"{path} does not exist")
+        cases = _cases_in(path) if path.is_dir() else [path]
+        if not cases:
+            raise InputError(f"{path} holds no recorded cases (.rds files)")
+        for case in cases:
+            found.setdefault(case.resolve(), case)
+    return list(found.values())
+
+
+def _cases_in(folder: Path) -> list[Path]:
+    def refuse(error: OSError) -> None:
+        raise InputError(f"cannot search {error.filename}: {error.strerror}")
+
+    # macOS writes a "._name" beside each file on some disks; it holds no R data.
+    return sorted(
+        Path(parent, name)
+        for parent, _, names in os.walk(folder, onerror=refuse)
+        for name in names
+        if name.lower().endswith(".rds") and not name.startswith("._")
+    )
+
+
+def read_call(path: str | os.PathLike[str]) -> Call:
+    """The call of a case. Its recorded value need not be there."""
+    return _call(_read_elements(path), path)
+
+
+def read_case(path: str | os.PathLike[str]) -> Case:
+    parts = _read_elements(path)
+    call = _call(parts, path)
+    if "value" not in parts:
+        raise InputError(f"{path} has no `value`: there is no lefko3 result to compare with")
+    return Case(call, parts["value"], _text(parts.get("lefko3_version")), _text(parts.get("r_version")))
+
+
+def _read_elements(path: str | os.PathLike[str]) -> dict[str, RValue]:
+    try:
+        value = files.read(path).value
+    except CompatError as error:
+        raise InputError(str(error)) from None
+    if "lefkoCase" not in r.attribute(value, "class"):
+        held = " ".join(map(str, r.attribute(value, "class")))
+        found = f"an object of class {held}" if held else "something else"
+        raise InputError(f"{path} is not a recorded call (a list of class lefkoCase): it holds {found}")
+    return r.elements(value)
+
+
+def _call(parts: dict[str, RValue], path: object) -> Call:
+    function = _text(parts.get("fn"))
+    if function is None:
+        raise InputError(f"{path}: `fn` must be the name of one function")
+    given = parts.get("args")
+    arguments = r.elements(given)
+    if not r.is_list(given) or r.shape(given) != (len(arguments),) or not all(arguments):
+        raise InputError(f"{path}: `args` must be a list that gives each argument a name of its own")
+    return Call(function, arguments, _seed(parts.get("seed"), path))
+
+
+def _text(value: RValue) -> str | None:
+    is_one_text = isinstance(value, RVector) and value.kind == "character" and len(value.data) == 1
+    return value.data[0] if isinstance(value, RVector) and is_one_text else None
+
+
+def _seed(value: RValue, path: object) -> int | list[int] | None:
+    if value is None:
+        return None
+    if isinstance(value, RVector) and value.kind in {"integer", "double"}:
+        # Read raw: one word of a random state may have the bits of R's integer NA.
+        words = value.data.tolist()
+        if all(float(word).is_integer() for word in words):
+            if len(words) == _RANDOM_STATE_LENGTH:
+                return [int(word) for word in words]
+            if len(words) == 1 and not r.is_all_missing(value):
+                return int(words[0])
+    raise InputError(f"{path}: `seed` must be NULL, one integer, or the 626 integers of .Random.seed")

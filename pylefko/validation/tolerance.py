@@ -1,0 +1,43 @@
+"""When two numbers count as the same."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+# These subtract terms of the order of a growth rate, so a true 0 comes out as about 1e-16, and a whole
+# matrix or column can be such noise: the contributions of a patch that equals its reference, for one.
+_SUBTRACTING = frozenset({"ltre3", "slambda3", "summary"})
+_NOISE_OF_SUBTRACTION = 1e-14
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """Two numbers agree within ``relative * |recorded| + floor * largest``, or if both are under ``zero``.
+
+    ``largest`` is the largest finite recorded size in the same matrix or column. So an error of 1e-5 shows
+    in every number down to 1e-8 of the largest; below that, few of its digits are more than rounding.
+    """
+
+    relative: float = 1e-8
+    floor: float = 1e-13
+    zero: float = 0.0
+
+    def for_function(self, name: str) -> Self:
+        if name.partition(".")[0] in _SUBTRACTING:
+            return replace(self, zero=max(self.zero, _NOISE_OF_SUBTRACTION))
+        return self
+
+    def errors(self, ours: np.ndarray, recorded: np.ndarray) -> np.ndarray:
+        """Each number's error beyond rounding noise, relative to the recorded number.
+
+        It is infinite where a missing value, an infinity or a recorded 0 is not met.
+        """
+        with np.errstate(all="ignore"):
+            size = np.abs(recorded)
+            noise = self.floor * size.max(where=np.isfinite(size), initial=0.0)
+            gap = np.abs(ours - recorded)
+            same = (ours == recorded) | (np.isnan(ours) & np.isnan(recorded))
+            negligible = (gap <= noise) | (np.maximum(size, np.abs(ours)) < self.zero)
+            errors = (gap - noise) / size
+        return np.where(same | negligible, 0.0, np.where(np.isnan(errors), np.inf, errors))
