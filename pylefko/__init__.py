@@ -4,8 +4,11 @@ The public interface is what ``pylefko.__all__`` and ``pylefko.validation.__all_
 """
 
 from pylefko._errors import InputError, PylefkoError, PylefkoWarning
+from pylefko._summary import summary
 from pylefko._version import __version__
+from pylefko.analysis.interpret import matrix_interp
 from pylefko.editing.create import create_lM
+from pylefko.editing.select import delete_lM
 from pylefko.editing.stageframe import sf_create
 from pylefko.files.examples import example
 from pylefko.files.load import load
@@ -37,11 +40,14 @@ __all__ = [
     "PylefkoWarning",
     "__version__",
     "create_lM",
+    "delete_lM",
     "example",
     "load",
+    "matrix_interp",
     "read_rdata",
     "read_rds",
     "sf_create",
+    "summary",
     "write_rdata",
     "write_rds",
 ]

@@ -84,7 +84,8 @@ def _axis_names(matrix: Any) -> list[list[str]]:
         unnamed = pd.RangeIndex(len(matrix))
         return [list(map(label_text, axis)) for axis in matrix.axes[::-1] if not axis.equals(unnamed)]
     dimnames = (getattr(matrix, "r_attributes", None) or {}).get("dimnames")
-    return [] if dimnames is None else [list(axis.data) for axis in dimnames.data[::-1] if axis is not None]
+    axes = list(dimnames.values() if isinstance(dimnames, Mapping) else dimnames or [])
+    return [list(map(label_text, as_list(axis))) for axis in axes[::-1] if axis is not None]
 
 
 def own_stage_names(matrices: list[Any], labels: pd.DataFrame) -> list[str] | None:

@@ -1,0 +1,61 @@
+"""R's ``summary``: one name for the summary of every kind of object."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from pylefko._errors import InputError
+from pylefko.analysis.model_summary import summarise_model, summarise_models
+from pylefko.ltre.summary import summarise_ltre
+from pylefko.objects.arguments import described
+from pylefko.objects.ltre import LefkoLTRE
+from pylefko.objects.model import LefkoMat
+from pylefko.objects.names import listed
+from pylefko.objects.results import LefkoMatList
+
+_METHODS: dict[type, Callable[..., Any]] = {
+    LefkoMat: summarise_model,
+    LefkoMatList: summarise_models,
+    LefkoLTRE: summarise_ltre,
+}
+
+
+def summary(object: Any, *args: Any, **kwargs: Any) -> Any:
+    """Summarise a model or an LTRE. The parts of the result are read as attributes or with ``[name]``.
+
+    ``summary(ltre)``
+        lefko3's tables. ``overall`` has a row for each matrix, with the positive, negative, absolute and total
+        sums of each part. ``ahist_mean`` splits ``cont_mean`` into stasis, growth, shrinkage and fecundity, and
+        ``hist_mean`` into their 16 pairs (it is empty unless the model is historical). A stochastic LTRE adds
+        ``ahist_sd`` and ``hist_sd``, and a small-noise one ``r_values_m`` and ``r_value_ref``.
+    ``summary(model, colsums=True, check_cycle=True)``
+        Counts of matrices, labels and rates, which print as a report. ``colsums`` adds ``survival``, the spread
+        of each U matrix's column sums. ``check_cycle`` adds ``breaks``, the stages with no way in or out.
+        Missing or negative rates and survival above 1 are listed in ``problems``, with a warning.
+    ``summary(models, elem_summaries=False, colsums=True, check_cycle=True)``
+        For a ``LefkoMatList``, a row for each model, and with ``elem_summaries`` each one's own summary.
+
+    Notes
+    -----
+    A step from a reproductive stage to an entry stage is fecundity. Any other step is stasis, growth or
+    shrinkage by the sizes in the stage frame, so a step between two stages of one size is stasis.
+
+    Examples
+    --------
+    >>> import pylefko as pl
+    >>> summary(pl.example("three_stage_plant"), colsums=False)
+    2 ahistorical matrices, 3 by 3, for 3 stages.
+    They cover 1 population, 2 patches and 1 year.
+    Non-zero rates: 10 (8 of survival, 2 of fecundity), or 5 a matrix.
+    """
+    method = next((method for kind, method in _METHODS.items() if isinstance(object, kind)), None)
+    if method is None:
+        kinds = listed(kind.__name__ for kind in _METHODS)
+        raise InputError(f"object must be one of {kinds}, not {described(object)}.")
+    signature = inspect.signature(method)
+    try:
+        signature.bind(object, *args, **kwargs)
+    except TypeError as error:
+        options = listed(list(signature.parameters)[1:]) or "no other arguments"
+        raise InputError(f"summary of {described(object)} takes {options}: {error}.") from None
+    return method(object, *args, **kwargs)

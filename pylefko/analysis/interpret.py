@@ -1,0 +1,105 @@
+"""A matrix's elements in order of size."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pylefko._errors import InputError
+from pylefko.kernels.matrix_set import Matrix, MatrixSet
+from pylefko.objects.arguments import described, positions, whole_number
+from pylefko.objects.base import LefkoObject
+from pylefko.objects.ltre import LefkoLTRE
+from pylefko.objects.model import LefkoMat
+from pylefko.objects.names import listed, stage_names
+from pylefko.objects.rates import as_matrix
+
+# The lists of matrices that `part` counts through.
+_PARTS: dict[type, tuple[str, ...]] = {LefkoMat: ("A", "U", "F"), LefkoLTRE: ("cont_mean", "cont_sd")}
+_POSITIVE, _NEGATIVE, _ALL = 1, 2, 3
+
+
+def matrix_interp(object: Any, mat_chosen: int = 1, part: int = 1, type: int = 3) -> pd.DataFrame:
+    """List the non-zero elements of one matrix, from the largest in magnitude to the smallest.
+
+    Parameters
+    ----------
+    object
+        A ``LefkoMat``, a ``LefkoLTRE``, or one dense or sparse matrix.
+    mat_chosen
+        The matrix, by its number from 1.
+    part
+        For a model, 1, 2 or 3 for ``A``, ``U`` or ``F``. For an LTRE, 1 or 2 for ``cont_mean`` or ``cont_sd``.
+    type
+        1 for the positive elements, 2 for the negative ones, 3 for all.
+
+    Returns
+    -------
+    DataFrame
+        ``index`` (counted down the columns), ``from_stage``, ``to_stage``, ``column``, ``row`` and ``value``.
+        Positions count from 1. Equal magnitudes keep the order of ``index``.
+
+    Examples
+    --------
+    >>> import pylefko as pl
+    >>> matrix_interp(pl.example("three_stage_plant"), mat_chosen=2).head(2)
+       index from_stage to_stage  column  row  value
+    0      7      Large    Small       3    1    1.8
+    1      9      Large    Large       3    3    0.8
+    """
+    kind = whole_number(type, "type")
+    if kind not in (_POSITIVE, _NEGATIVE, _ALL):
+        raise InputError(f"type must be 1 (positive elements), 2 (negative ones) or 3 (all), not {kind}.")
+    matrix, names = _chosen(object, whole_number(mat_chosen, "mat_chosen"), whole_number(part, "part"))
+    elements = MatrixSet.of([matrix])
+    values, stages = elements.values[0], np.array(names, dtype="O")
+    if (missing := np.flatnonzero(np.isnan(values))).size:
+        start, end = stages[elements.cols[missing[0]]], stages[elements.rows[missing[0]]]
+        raise InputError(
+            f"object: matrix {mat_chosen} has a missing value from stage {start} to stage {end}."
+        )
+    kept = np.flatnonzero({_POSITIVE: values > 0, _NEGATIVE: values < 0, _ALL: values != 0}[kind])
+    order = kept[np.argsort(-np.abs(values[kept]), kind="stable")]
+    rows, cols = elements.rows[order], elements.cols[order]
+    return pd.DataFrame(
+        {
+            "index": elements.positions[order] + 1,
+            "from_stage": stages[cols],
+            "to_stage": stages[rows],
+            "column": cols + 1,
+            "row": rows + 1,
+            "value": values[order],
+        }
+    )
+
+
+def _chosen(source: Any, number: int, part: int) -> tuple[Matrix, list[str]]:
+    """The matrix, and a name for each of its rows."""
+    if not isinstance(source, LefkoObject):
+        matrix = as_matrix(source, lambda: "object, if it is not a LefkoMat or a LefkoLTRE,")
+        if (number, part) != (1, 1):
+            raise InputError("object is a single matrix, so mat_chosen and part must be 1.")
+        return matrix, [str(row + 1) for row in range(matrix.shape[0])]
+    matrices = _part(source, part)
+    (index,) = positions(number, "mat_chosen", len(matrices), "matrices")
+    matrix, names = as_matrix(matrices[index], lambda: f"object: matrix {number}"), stage_names(source)
+    if len(names) != matrix.shape[0]:
+        raise InputError(
+            f"object: matrix {number} has {matrix.shape[0]} rows, but {len(names)} stages are described."
+        )
+    return matrix, names
+
+
+def _part(source: LefkoObject, part: int) -> Sequence[Matrix]:
+    parts = next((names for kind, names in _PARTS.items() if isinstance(source, kind)), None)
+    if parts is None:
+        raise InputError(f"object must be a LefkoMat, a LefkoLTRE or a matrix, not {described(source)}.")
+    held = {
+        number: name for number, name in enumerate(parts, 1) if name in source and source[name] is not None
+    }
+    if part not in held:
+        choices = listed(f"{number} ({name})" for number, name in held.items())
+        raise InputError(f"part is {part}, but object has only {choices}.")
+    matrices: Sequence[Matrix] = source[held[part]]
+    return matrices
