@@ -1,9 +1,8 @@
 """RDS files, which hold one value, and RData files (workspaces), which hold named ones."""
 
-import contextlib
 import itertools
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
@@ -52,22 +51,30 @@ def read(path: FilePath, limits: Limits = DEFAULT_LIMITS) -> RFile:
         reason = "There is no such file."
     except OSError as error:
         reason = f"{error.strerror or error}."
+    except MemoryError:
+        reason = "There is not enough memory to unpack it."
     except CompatError as error:
         reason = str(error)
     raise CompatError(f"Cannot read {path}. {reason}")
 
 
+def _head(chunks: Iterator[bytes]) -> bytes:
+    head = b""
+    while len(head) < _HEAD_BYTES and (chunk := next(chunks, b"")):
+        head += chunk
+    return head
+
+
 def _read(file: BinaryIO, compression: str | None, limits: Limits) -> RFile:
-    with contextlib.closing(unpacked_chunks(file, compression)) as chunks:
-        head = next(chunks, b"")
-        if not head:
-            raise CompatError("The file is empty.")
-        if not is_serialized(head):
-            within = f"Inside its {compression} compression, it" if compression else "It"
-            raise CompatError(
-                f"It is not an RDS or RData file. {within} looks like {describe(head[:_HEAD_BYTES])}."
-            )
-        header, value = decode(itertools.chain([head], chunks), limits)
+    chunks = unpacked_chunks(file, compression)
+    head = _head(chunks)
+    if not head:
+        raise CompatError("The file is empty.")
+    if not is_serialized(head):
+        subject = f"Inside its {compression} compression, it" if compression else "It"
+        likeness = describe(head[:_HEAD_BYTES])
+        raise CompatError(f"It is not an RDS or RData file. {subject} looks like {likeness}.")
+    header, value = decode(itertools.chain([head], chunks), limits)
     if header.workspace:
         return RFile(True, header.version, compression, header.r_version, objects=by_name(value))
     return RFile(False, header.version, compression, header.r_version, value=value)

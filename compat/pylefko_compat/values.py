@@ -80,6 +80,13 @@ class RSymbol(RObject):
     name: str
 
 
+@dataclass(frozen=True, slots=True)
+class RBareString(RObject):
+    """A string outside any character vector, as only compiled code can make."""
+
+    text: str | None
+
+
 # What an S4 slot holds in place of NULL.
 NULL_SLOT = RSymbol("\x01NULL\x01")
 
@@ -101,6 +108,25 @@ class RPairlist(RObject):
     levels: list[int]
     tail: RValue = None
     attributes: dict[str, RValue] = field(default_factory=dict)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A formula nests one call for each term, which is too deep for pickle and deepcopy unless laid flat.
+        nodes, rows = [self], []
+        for node in nodes:
+            values: list[RValue | int] = list(node.values)
+            for position, value in enumerate(values):
+                if isinstance(value, RPairlist):
+                    values[position] = len(nodes)
+                    nodes.append(value)
+            rows.append((node.kind, values, node.tags, node.levels, node.tail, node.attributes))
+        return _nest_pairlists, (rows,)
+
+
+def _nest_pairlists(rows: list[tuple[Any, ...]]) -> RPairlist:
+    nodes = [RPairlist(*row) for row in rows]
+    for node in nodes:
+        node.values = [nodes[value] if isinstance(value, int) else value for value in node.values]
+    return nodes[0]
 
 
 @dataclass(slots=True, eq=False)

@@ -7,11 +7,13 @@ import numpy as np
 
 from pylefko_compat.codec.codes import DTYPES, INTEGER_MAX
 from pylefko_compat.codec.limits import damaged
-from pylefko_compat.values import NA_INTEGER, Kind, RPairlist, RSymbol, RValue, RVector
+from pylefko_compat.values import NA_INTEGER, Kind, RForeignVector, RPairlist, RSymbol, RValue, RVector
 
 _SEQUENCES: dict[str, Kind] = {"compact_intseq": "integer", "compact_realseq": "double"}
 _BYTES_PER_STRING = 64
 _DIGITS = 15
+_LAST_TABLED_POWER = 27
+_LONGEST_POINT = 9
 _NA_LOW_WORD = 1954
 
 
@@ -54,28 +56,33 @@ def _unwrapped(state: RValue) -> RVector | None:
     raise damaged("a wrapped vector is empty")
 
 
-def _deferred_strings(state: RValue, spend: Callable[[int], None]) -> RVector:
+def _deferred_strings(state: RValue, spend: Callable[[int], None]) -> RVector | None:
     match state:
-        case RPairlist(
-            values=[RVector("integer" | "double" as kind, data)], tail=RVector("integer", penalty)
-        ):
-            if len(penalty) == 1:
-                spend(len(data) * _BYTES_PER_STRING)
-                strings = (
-                    _integer_strings(data) if kind == "integer" else _double_strings(data, int(penalty[0]))
-                )
-                return RVector("character", strings)
+        case RPairlist(values=[RForeignVector()]):
+            return None
+        case RPairlist(values=[RVector("integer", data)]):
+            spend(len(data) * _BYTES_PER_STRING)
+            return RVector("character", [None if item == NA_INTEGER else str(item) for item in data.tolist()])
+        case RPairlist(values=[RVector("double", data)], tail=RVector("integer") as options):
+            spend(len(data) * _BYTES_PER_STRING)
+            return RVector("character", _double_strings(data, *_print_options(options)))
     raise damaged("strings that are stored as numbers lack those numbers")
 
 
-def _integer_strings(data: np.ndarray) -> list[str | None]:
-    return [None if number == NA_INTEGER else str(number) for number in data.tolist()]
+def _print_options(options: RVector) -> tuple[int, str]:
+    """R's options ``scipen`` and ``OutDec``, as they stood when the strings were made."""
+    match options.data.tolist(), options.attributes.get("OutDec"):
+        case [scipen], None:
+            return scipen, "."
+        case [scipen], RVector("character", [str(point)]):
+            return scipen, point[:_LONGEST_POINT]
+    raise damaged("strings that are stored as numbers lack their format")
 
 
-def _double_strings(data: np.ndarray, scipen: int) -> list[str | None]:
+def _double_strings(data: np.ndarray, scipen: int, point: str) -> list[str | None]:
     marked = (data.view(np.uint64).astype(np.uint32) == _NA_LOW_WORD).tolist()
     return [
-        None if has_mark and math.isnan(number) else as_character(number, scipen)
+        None if has_mark and math.isnan(number) else as_character(number, scipen).replace(".", point)
         for number, has_mark in zip(data.tolist(), marked, strict=True)
     ]
 
@@ -94,4 +101,7 @@ def as_character(number: float, scipen: int = 0) -> str:
     decimals = len(mantissa.partition(".")[2]) - int(exponent)
     scientific = f"{mantissa.rstrip('.')}e{exponent}"
     fixed = f"{number:.{max(decimals, 0)}f}"
+    # R pads a huge number that falls just short of a power of ten, as if it had reached it.
+    if int(exponent) > _LAST_TABLED_POWER or abs(number) == float(f"1e{exponent}"):
+        fixed = fixed.rjust((number < 0) + int(exponent) + 1)
     return fixed if len(fixed) <= len(scientific) + scipen else scientific

@@ -7,11 +7,12 @@ import importlib
 import lzma
 import re
 import zlib
-from collections.abc import Generator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, BinaryIO
 
 from pylefko_compat.codec.limits import cut_short, damaged
-from pylefko_compat.codec.sources import CHUNK_BYTES
+from pylefko_compat.codec.sources import CHUNK_BYTES, PADDING
 from pylefko_compat.errors import CompatError
 
 _SIGNATURES = {
@@ -21,6 +22,9 @@ _SIGNATURES = {
     "zstd": rb"\x28\xb5\x2f\xfd",
 }
 _GZIP_LEVEL = 6  # as in R
+_GZIP_WINDOW = 16 + zlib.MAX_WBITS
+_XZ_MEMORY = 2**30  # R's strongest setting needs 65 MiB
+_PACKED_BYTES = 2**16
 
 
 def detect(head: bytes) -> str | None:
@@ -28,32 +32,43 @@ def detect(head: bytes) -> str | None:
     return next((name for name, signature in _SIGNATURES.items() if re.match(signature, head)), None)
 
 
-def unpacked_chunks(file: BinaryIO, compression: str | None) -> Generator[bytes, None, None]:
+def unpacked_chunks(file: BinaryIO, compression: str | None) -> Iterator[bytes]:
     """The contents of a file, a bounded piece at a time."""
-    failures: tuple[type[Exception], ...] = (OSError, zlib.error, lzma.LZMAError)
-    stream: Any
-    if compression == "zstd":
-        zstd = _zstd_module()
-        stream, failures = zstd.open(file, "rb"), (*failures, zstd.ZstdError)
-    elif compression is None:
-        stream = file
-    else:
-        openers: dict[str, Any] = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}
-        stream = openers[compression](file, "rb")
-    try:
-        with stream:
-            while chunk := stream.read(CHUNK_BYTES):
+    match compression:
+        case None:
+            return iter(partial(file.read, CHUNK_BYTES), b"")
+        case "gzip":
+            return _members(file, partial(zlib.decompressobj, _GZIP_WINDOW), zlib.error)
+        case "bzip2":
+            return _members(file, bz2.BZ2Decompressor, OSError)
+        case "xz":
+            return _members(file, partial(lzma.LZMADecompressor, memlimit=_XZ_MEMORY), lzma.LZMAError)
+    zstd = _zstd_module()
+    return _members(file, zstd.ZstdDecompressor, zstd.ZstdError)
+
+
+def _members(file: BinaryIO, start: Callable[[], Any], failure: type[Exception]) -> Iterator[bytes]:
+    """Unpack one member after another. Unlike Python's file classes, and like R, allow padding."""
+    packed = b""
+    while packed := packed or file.read(_PACKED_BYTES):
+        if not (packed := packed.lstrip(PADDING)):
+            continue
+        member = start()
+        while not member.eof:
+            try:
+                chunk = member.decompress(packed, CHUNK_BYTES)
+            except failure as error:
+                raise damaged(f"their compression cannot be undone ({error})") from None
+            packed = getattr(member, "unconsumed_tail", b"")  # only zlib hands input back
+            if chunk:
                 yield chunk
-    except EOFError:
-        raise cut_short() from None
-    except failures as error:
-        if isinstance(error, OSError) and error.errno is not None:
-            raise  # the disk failed, not the data
-        raise damaged(f"their {compression} compression cannot be undone ({error})") from None
+            elif not (member.eof or packed or (packed := file.read(_PACKED_BYTES))):
+                raise cut_short()
+        packed = member.unused_data
 
 
 def _zstd_module() -> Any:
-    for name in ("compression.zstd", "backports.zstd", "zstandard"):
+    for name in ("compression.zstd", "backports.zstd"):
         with contextlib.suppress(ImportError):
             return importlib.import_module(name)
     raise CompatError(

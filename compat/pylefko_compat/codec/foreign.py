@@ -8,7 +8,7 @@ from pylefko_compat.codec.compression import detect
 _CUT = "the start of an R file that was cut short or damaged"
 _SIGNATURES = {
     rb"RD[XAB]1\n": "a workspace from before R 1.4. Load it in R and save it again",
-    rb"(RD[XAB]\d\r\n)?[XB]\r\n.?\0": "an R file whose line ends were changed in transfer. Copy it again as binary",
+    rb"(RD[XAB]\d\r\n)?[XB]\r\n.?\0": "an R file damaged by transfer as text. Copy it again as binary",
     rb"RD[XAB]\d|[XB]\n(\0|.?\Z)|A\r?\n[23]\s*\d*\Z": _CUT,
     rb"\x1f(\xef\xbf\xbd|\xc2\x8b)": "a compressed file that was saved as text. Copy it again as binary",
     rb"PK\x03\x04.*(xl/|\[Content_Types\])": "an Excel workbook (xlsx) or another Office document",

@@ -19,6 +19,9 @@ from pylefko_compat.errors import CompatError
 # ``yield`` receives the next item; ``yield flags`` does so when its flags have been read already.
 Steps: TypeAlias = Generator[int | None, Any, Any]
 
+_NAMED_CELL = codes.PAIRLIST | HAS_TAG
+_TYPE_AND_ATTRIBUTES = TYPE_MASK | HAS_ATTRIBUTES
+
 
 def unserialize(data: bytes, limits: Limits = DEFAULT_LIMITS) -> r.RValue:
     """Decode the bytes that R's ``serialize`` gives."""
@@ -52,16 +55,19 @@ def _collector_paused() -> Iterator[None]:
 
 def by_name(pairs: r.RValue) -> dict[str, r.RValue]:
     """The values of a pairlist by their tags: attributes, or the objects of a workspace."""
-    named = {}
+    named: dict[str, r.RValue] = {}
     while pairs is not None:
         if not isinstance(pairs, r.RPairlist):
             raise damaged("something else stands where named values belong")
-        for tag, value in zip(pairs.tags, pairs.values, strict=True):
-            if not isinstance(tag, r.RSymbol):
-                raise damaged("an attribute or an object has no name")
-            named[tag.name] = value
+        named.update(zip(map(_name, pairs.tags), pairs.values, strict=True))
         pairs = pairs.tail
     return named
+
+
+def _name(tag: r.RValue) -> str:
+    if not isinstance(tag, r.RSymbol):
+        raise damaged("an attribute or an object has no name")
+    return tag.name
 
 
 def _check_dimensions(vector: r.RVector) -> None:
@@ -112,28 +118,31 @@ class _Reader:
 
     def _length(self) -> int:
         length = self._integer()
+        if length >= 0:
+            return length
         if length == -1:  # a long vector: two unsigned halves follow
             length = (self._integer() & 0xFFFFFFFF) << 32 | self._integer() & 0xFFFFFFFF
         self._source.check_declared(length)
         return length
 
     def _strings(self, count: int) -> list[str | None]:
-        integer, string = self._integer, self._source.string
-        texts: list[str | None] = []
+        texts = []
         for _ in range(count):
-            flags = integer()
-            if flags & (TYPE_MASK | HAS_ATTRIBUTES) != codes.STRING:
-                raise damaged("something else stands where a string belongs")
-            size = integer()
-            if size == -1:
-                texts.append(None)
-            elif 0 in (raw := string(size)):
-                raise damaged("a string holds a NUL character")
-            elif raw.isascii():
-                texts.append(raw.decode())
-            else:
-                texts.append(strings.decode(raw, flags >> LEVELS_SHIFT, self._native_codec))
+            texts.append(self._string(self._integer()))
         return texts
+
+    def _string(self, flags: int) -> str | None:
+        if flags & _TYPE_AND_ATTRIBUTES != codes.STRING:
+            raise damaged("something else stands where a string belongs")
+        size = self._integer()
+        if size == -1:
+            return None
+        raw = self._source.string(size)
+        if 0 in raw:
+            raise damaged("a string holds a NUL character")
+        return (
+            raw.decode() if raw.isascii() else strings.decode(raw, flags >> LEVELS_SHIFT, self._native_codec)
+        )
 
     def _remember(self, value: Any) -> Any:
         self._references.append(value)
@@ -146,8 +155,11 @@ class _Reader:
         return self._references[index - 1]
 
     def _symbol(self, flags: int) -> r.RSymbol:
-        (name,) = self._strings(1)
+        name = self._string(self._integer())
         return self._remember(r.RSymbol("NA" if name is None else name))
+
+    def _bare_string(self, flags: int) -> r.RBareString:
+        return r.RBareString(self._string(flags))
 
     def _named_reference(self, flags: int) -> r.RNamedReference:
         if self._integer() != 0:
@@ -172,8 +184,17 @@ class _Reader:
 
     def _with_attributes(self, value: Any, flags: int) -> Steps:
         if flags & HAS_ATTRIBUTES:
-            value.attributes = by_name((yield None))
-            if "dim" in value.attributes and isinstance(value, r.RVector):
+            attributes = value.attributes
+            # Ordinary cells go straight into the dict, which spares a pairlist for each vector.
+            while (flags := self._integer()) == _NAMED_CELL:
+                flags = self._integer()
+                name = _name(
+                    self._reference(flags) if flags & TYPE_MASK == codes.REFERENCE else (yield flags)
+                )
+                attributes[name] = yield None
+            if flags != codes.NULL:
+                attributes.update(by_name((yield flags)))
+            if "dim" in attributes and isinstance(value, r.RVector):
                 _check_dimensions(value)
         return value
 
@@ -186,7 +207,7 @@ class _Reader:
             pairs.tags.append((yield None) if flags & HAS_TAG else None)
             pairs.values.append((yield None))
             flags = self._integer()
-            if flags & (TYPE_MASK | HAS_ATTRIBUTES) != codes.PAIRLIST:
+            if flags & _TYPE_AND_ATTRIBUTES != codes.PAIRLIST:
                 break
         if flags != codes.NULL:
             pairs.tail = yield flags
@@ -251,6 +272,7 @@ _HANDLERS: dict[int, Callable[[_Reader, int], Any]] = {
     codes.NULL: lambda reader, flags: None,
     codes.REFERENCE: _Reader._reference,
     codes.SYMBOL: _Reader._symbol,
+    codes.STRING: _Reader._bare_string,
     codes.CLOSURE: _Reader._closure_or_promise,
     codes.PROMISE: _Reader._closure_or_promise,
     codes.ENVIRONMENT: _Reader._environment,

@@ -15,7 +15,8 @@ from pylefko_compat.codec.limits import Limits, cut_short, damaged, too_large
 from pylefko_compat.values import NA_INTEGER, NA_REAL
 
 CHUNK_BYTES = 2**18
-_PADDING = b" \t\r\n\0\x1a"
+# What editors and transfers leave at the end of a file.
+PADDING = b" \t\r\n\0\x1a"
 
 
 class Source(ABC):
@@ -43,7 +44,7 @@ class Source(ABC):
         """Read to the end, where compressed files keep their checksum."""
         rest: bytes | None = self._unread()
         while rest is not None:
-            if rest.strip(_PADDING):
+            if rest.strip(PADDING):
                 raise damaged("more data follow the end of the object")
             rest = next(self._chunks, None)
             self.spend(len(rest or b""))

@@ -169,6 +169,9 @@ class _Writer:
             self._integer(codes.SYMBOL)
             self._strings([symbol.name])
 
+    def _bare_string(self, string: r.RBareString) -> None:
+        self._strings([string.text])
+
     def _singleton(self, value: r.RSingleton) -> None:
         self._integer(_CODES[value])
 
@@ -244,6 +247,7 @@ _HANDLERS: dict[type, Callable[[_Writer, Any], Inner | None]] = {
     r.RVector: _Writer._vector,
     r.RS4: _Writer._s4,
     r.RSymbol: _Writer._symbol,
+    r.RBareString: _Writer._bare_string,
     r.RSingleton: _Writer._singleton,
     r.RNamedReference: _Writer._named_reference,
     r.RPairlist: _Writer._pairlist,
