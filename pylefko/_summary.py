@@ -24,14 +24,15 @@ def summary(object: Any, *args: Any, **kwargs: Any) -> Any:
     """Summarise a model or an LTRE. The parts of the result are read as attributes or with ``[name]``.
 
     ``summary(ltre)``
-        lefko3's tables. ``overall`` has a row for each matrix, with the positive, negative, absolute and total
-        sums of each part. ``ahist_mean`` splits ``cont_mean`` into stasis, growth, shrinkage and fecundity, and
-        ``hist_mean`` into their 16 pairs (it is empty unless the model is historical). A stochastic LTRE adds
-        ``ahist_sd`` and ``hist_sd``, and a small-noise one ``r_values_m`` and ``r_value_ref``.
+        lefko3's tables. ``overall`` has a row for each matrix, with the positive, negative, absolute and
+        total sums of each part. ``ahist_mean`` splits ``cont_mean`` into stasis, growth, shrinkage and
+        fecundity, and ``hist_mean`` into their 16 pairs (it is empty unless the model is historical). A
+        stochastic LTRE adds ``ahist_sd`` and ``hist_sd``, and a small-noise one ``r_values_m`` and
+        ``r_value_ref``.
     ``summary(model, colsums=True, check_cycle=True)``
-        Counts of matrices, labels and rates, which print as a report. ``colsums`` adds ``survival``, the spread
-        of each U matrix's column sums. ``check_cycle`` adds ``breaks``, the stages with no way in or out.
-        Missing or negative rates and survival above 1 are listed in ``problems``, with a warning.
+        Counts of matrices, labels and rates, which print as a report. ``colsums`` adds ``survival``, the
+        spread of each U matrix's column sums. ``check_cycle`` adds ``breaks``, the stages with no way in or
+        out. Missing or negative rates and survival above 1 are listed in ``problems``, with a warning.
     ``summary(models, elem_summaries=False, colsums=True, check_cycle=True)``
         For a ``LefkoMatList``, a row for each model, and with ``elem_summaries`` each one's own summary.
 

@@ -30,7 +30,7 @@ def matrix_interp(object: Any, mat_chosen: int = 1, part: int = 1, type: int = 3
     mat_chosen
         The matrix, by its number from 1.
     part
-        For a model, 1, 2 or 3 for ``A``, ``U`` or ``F``. For an LTRE, 1 or 2 for ``cont_mean`` or ``cont_sd``.
+        1, 2 or 3 for a model's ``A``, ``U`` or ``F``; 1 or 2 for an LTRE's ``cont_mean`` or ``cont_sd``.
     type
         1 for the positive elements, 2 for the negative ones, 3 for all.
 

@@ -33,9 +33,9 @@ class ModelSummary(_Report):
         years = f" and {_counted(self['years'], 'year')}" if self["years"] else ""
         split = self["survival_rates"] is not None
         shares = f" ({self['survival_rates']} of survival, {self['fecundity_rates']} of fecundity)" * split
+        matrices = _counted(self["matrices"], f"{self['kind']} matrix", f"{self['kind']} matrices")
         lines = [
-            f"{_counted(self['matrices'], self['kind'] + ' matrix', self['kind'] + ' matrices')}, {size} by {size}, "
-            f"for {_counted(self['stages'], 'stage')}.",
+            f"{matrices}, {size} by {size}, for {_counted(self['stages'], 'stage')}.",
             f"They cover {_counted(self['populations'], 'population')}, "
             f"{_counted(self['patches'], 'patch', 'patches')}{years}.",
             f"Non-zero rates: {self['rates']}{shares}, or {self['rates'] / self['matrices']:.4g} a matrix.",

@@ -87,5 +87,6 @@ def _step_kinds(ahstages: pd.DataFrame, start: Ints, end: Ints) -> Ints:
         _numbers(ahstages, "ahstages", name) for name in ("original_size", "repstatus", "entrystage")
     )
     change = size[end] - size[start]
+    change[(change == 0) & (entry[start] == 1) & (entry[end] == 0)] = 1
     tests = [(reproductive[start] == 1) & (entry[end] == 1), change == 0, change > 0, change < 0]
     return np.select(tests, [FECUNDITY, STASIS, GROWTH, SHRINKAGE], UNSORTED)

@@ -55,10 +55,10 @@ def example(name: str) -> LefkoMat:
     """
     name = choice(name, "name", EXAMPLES)
     with (resources.files(__package__) / "published" / f"{name}.csv").open(encoding="utf-8") as file:
-        table = pd.read_csv(file, dtype={"year2": float}, float_precision="round_trip")
+        table: Any = pd.read_csv(file, dtype={"year2": float}, float_precision="round_trip")
     stages = pd.Index(_REPRODUCTIVE[name])
-    keys: Any = table[["patch", "year2"]] if "year2" in table else table[["patch"]]
-    which, labels = pd.MultiIndex.from_frame(keys).factorize()
+    keys = [key for key in ("patch", "year2") if key in table]
+    which, labels = table.groupby(keys, sort=False).ngroup(), table[keys].drop_duplicates()
     matrices = np.zeros((len(labels), len(stages), len(stages)))
     rows, cols = stages.get_indexer(table["to_stage"]), stages.get_indexer(table["from_stage"])
     matrices[which, rows, cols] = table["value"]
@@ -68,5 +68,4 @@ def example(name: str) -> LefkoMat:
         repstatus=list(_REPRODUCTIVE[name].values()),
         matstatus=_MATURE[name],
     )
-    years = labels.get_level_values(1) if "year2" in table else None
-    return create_lM(matrices, frame, patchorder=labels.get_level_values(0), yearorder=years)
+    return create_lM(matrices, frame, patchorder=labels["patch"], yearorder=labels.get("year2"))
