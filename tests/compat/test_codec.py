@@ -146,7 +146,7 @@ def test_long_length_and_long_reference():
     assert unserialize(header() + ints(19, 2, 1, 9, 1) + b"x" + ints(255, 1)).data == [r.RSymbol("x")] * 2
 
 
-@pytest.mark.parametrize("line_end", ["\n", "\r\n"])
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\t\n"])
 def test_ascii_notation(line_end):
     text = "A 2 262658 131840 19 2 14 4 0x1.8p+1 NA NaN -Inf 16 3 9 0  9 -1 9 3 a\\040\\\\ "
     numbers, strings = unserialize(text.replace(" ", line_end).encode()).data

@@ -12,7 +12,7 @@ latin1 <- iconv("caf\u00e9", "UTF-8", "latin1")
 bytes <- "\xff\xe9"; Encoding(bytes) <- "bytes"
 set.seed(1)
 numbers <- c(0, -0, NA, NaN, Inf, -Inf, 0.1 + 0.2, 1/3, 10^(-20:40), 123456789012345678, 1e15 + 2,
-  99999.99999999999, 5e-324, .Machine$double.xmax,
+  99999.99999999999, 5e-324, 0.9557727025821805, 2.117863834895495e-11, .Machine$double.xmax,
   signif(rnorm(3000), sample(17, 3000, TRUE)) * 10^sample(-25:25, 3000, TRUE))
 spelt <- function(x, n, ...) { old <- options(scipen = n, ...); on.exit(options(old)); as.character(x) }
 formula <- y ~ x | z

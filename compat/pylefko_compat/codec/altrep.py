@@ -87,6 +87,21 @@ def _double_strings(data: np.ndarray, scipen: int, point: str) -> list[str | Non
     ]
 
 
+def _significant_digits(size: float) -> int:
+    """How many digits R shows. It rounds in the machine's extended precision, which decides near ties."""
+    mantissa, exponent = f"{size:.{_DIGITS - 1}e}".replace(".", "").split("e")
+    power = int(exponent) - _DIGITS + 1
+    if abs(power) <= _LAST_TABLED_POWER:
+        wide, scale = np.longdouble(size), np.longdouble(float(10 ** abs(power)))
+        rounded = str(int(np.rint(wide * scale if power < 0 else wide / scale)))
+        return min(_without_zeros(rounded), _without_zeros(mantissa))
+    return _without_zeros(mantissa)
+
+
+def _without_zeros(digits: str) -> int:
+    return max(len(digits.rstrip("0")), 1)
+
+
 def as_character(number: float, scipen: int = 0) -> str:
     """A double as R's ``as.character`` spells it: 15 digits at most, in the shorter notation.
 
@@ -96,10 +111,10 @@ def as_character(number: float, scipen: int = 0) -> str:
     if not math.isfinite(number):
         return "NaN" if math.isnan(number) else "Inf" if number > 0 else "-Inf"
     number += 0.0  # R never shows a negative zero
-    mantissa, exponent = f"{number:.{_DIGITS - 1}e}".split("e")
-    mantissa = mantissa.rstrip("0")
-    decimals = len(mantissa.partition(".")[2]) - int(exponent)
-    scientific = f"{mantissa.rstrip('.')}e{exponent}"
+    digits = _significant_digits(abs(number))
+    scientific = f"{number:.{digits - 1}e}"
+    exponent = scientific.partition("e")[2]
+    decimals = digits - 1 - int(exponent)
     fixed = f"{number:.{max(decimals, 0)}f}"
     # R pads a huge number that falls just short of a power of ten, as if it had reached it.
     if int(exponent) > _LAST_TABLED_POWER or abs(number) == float(f"1e{exponent}"):

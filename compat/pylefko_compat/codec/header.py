@@ -13,8 +13,8 @@ from pylefko_compat.errors import CompatError
 
 # A workspace opens with a line of its own. Editors may put a byte-order mark before the ASCII notation.
 _START = re.compile(
-    rb"(?:\xef\xbb\xbf)?(?P<workspace>RD[XAB][2-9](?:\r\n?|\n))?"
-    rb"(?P<notation>X\n(?=\0\0\0)|B\n(?=.\0\0\0|\0\0\0)|A(?=[\r\n]+\d[\r\n]+\d{6}[\r\n]))",
+    rb"(?:\xef\xbb\xbf)?(?P<workspace>RD[XAB][2-9][ \t]*(?:\r\n?|\n))?"
+    rb"(?P<notation>X\n(?=\0\0\0)|B\n(?=.\0\0\0|\0\0\0)|A(?=\s+\d\s+\d{6}\s))",
     re.DOTALL,
 )
 _LONGEST_ENCODING_NAME = 63

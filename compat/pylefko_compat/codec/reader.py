@@ -19,6 +19,7 @@ from pylefko_compat.errors import CompatError
 # ``yield`` receives the next item; ``yield flags`` does so when its flags have been read already.
 Steps: TypeAlias = Generator[int | None, Any, Any]
 
+_SPARE_BYTES = 2**21
 _NAMED_CELL = codes.PAIRLIST | HAS_TAG
 _TYPE_AND_ATTRIBUTES = TYPE_MASK | HAS_ATTRIBUTES
 
@@ -91,8 +92,15 @@ class _Reader:
         self._references: list[r.RValue] = []
 
     def read(self) -> r.RValue:
-        integer, max_depth = self._integer, self._source.limits.max_depth
         open_values: list[Steps] = []
+        spare = bytes(_SPARE_BYTES)
+        try:
+            return self._run(open_values)
+        finally:
+            del spare  # closing the open values takes memory, even when it has run out
+
+    def _run(self, open_values: list[Steps]) -> r.RValue:
+        integer, max_depth = self._integer, self._source.limits.max_depth
         flags = None
         while True:
             if flags is None:
