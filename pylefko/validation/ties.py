@@ -20,7 +20,7 @@ def with_ties_as_recorded(ours: RVector, recorded: RVector) -> RVector:
     starts_run = ~np.isclose(sizes, np.roll(sizes, 1), rtol=_ROUNDING, atol=0)
     rank = {index: row for row, index in enumerate(r.items(recorded.data[0]))}
     ranks = [rank.get(index, len(rank)) for index in r.items(columns["index"])]
-    order = np.lexsort((ranks, np.cumsum(starts_run)))
+    order = np.lexsort((np.array(ranks), np.cumsum(starts_run)))
     return RVector("list", [_take(column, order) for column in ours.data], ours.attributes)
 
 
