@@ -84,7 +84,7 @@ class LefkoObject:
         return made
 
     def _overview(self) -> display.Overview:
-        shown = {name: self[name] for name in self._elements}
+        shown = {name: self[name] for name in self._elements if self._r_names.get(name) not in self._optional}
         return display.overview(type(self).__name__, shown.items())
 
     def __repr__(self) -> str:

@@ -71,7 +71,7 @@ def _is_zone(name: str) -> bool:
 
 def write_column(values: Any, original: RVector | None, read: Read, write: Write) -> RVector:
     """The R column for ``values``, with whatever still holds of the column that they were read from."""
-    as_list = original is not None and original.kind == "list" and values.dtype == object
+    as_list = original is not None and original.kind == "list" and pd.api.types.is_string_dtype(values.dtype)
     column = _from_values(values, as_list, write)
     if original is None:
         return column
@@ -80,21 +80,17 @@ def write_column(values: Any, original: RVector | None, read: Read, write: Write
         return original
     if "Date" in classes_of(original) and "POSIXct" in classes_of(column):
         return _as_dates(column, values)
-    if (
-        column.kind == before.kind
-        and classes_of(column) == classes_of(before)
-        and _keeps_meaning(column, before)
-    ):
+    if _keeps_meaning(column, before) and ("factor" not in classes_of(original) or column.kind == "integer"):
         kept = {name: item for name, item in original.attributes.items() if name not in POSITIONAL}
         column.attributes = {**kept, **column.attributes}
     return column
 
 
 def _keeps_meaning(column: RVector, before: RVector) -> bool:
-    """Attributes of a factor, such as its contrasts, hold only while its levels do."""
-    return vectors.plain_text(column.attributes.get("levels")) == vectors.plain_text(
-        before.attributes.get("levels")
-    )
+    """Whether attributes still hold. A factor's, such as its contrasts, hold only while its levels do."""
+    same_type = column.kind == before.kind or {column.kind, before.kind} == {"integer", "double"}
+    new, old = (vectors.plain_text(item.attributes.get("levels")) for item in (column, before))
+    return same_type and new == old and classes_of(column) == classes_of(before)
 
 
 def _as_dates(column: RVector, values: Any) -> RVector:

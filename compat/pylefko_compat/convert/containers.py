@@ -8,6 +8,8 @@ from typing import Any, Self, SupportsIndex
 import numpy as np
 import pandas as pd
 
+from pylefko_compat.convert.vectors import POSITIONAL
+
 
 class RArray(np.ndarray):
     """An array with R attributes, such as ``names`` or ``dimnames``, in ``r_attributes``.
@@ -32,6 +34,8 @@ class RArray(np.ndarray):
 
     def _dressed(self, values: Any) -> Any:
         made = RArray(values, self.r_attributes)
+        if made.dtype.kind != self.dtype.kind:  # A test of dates, say, gives no dates.
+            made.r_attributes = {name: item for name, item in self.r_attributes.items() if name in POSITIONAL}
         made.r_kind, made.r_original = self.r_kind, self.r_original
         return made
 
@@ -39,6 +43,17 @@ class RArray(np.ndarray):
         made = self._dressed(np.asarray(self).copy(order))
         made.r_attributes = copy.deepcopy(self.r_attributes)
         return made
+
+    def astype(self, *arguments: Any, **options: Any) -> Any:
+        return self._dressed(np.asarray(self).astype(*arguments, **options))
+
+    def round(self, decimals: Any = 0, out: Any = None) -> Any:
+        rounded = np.asarray(self).round(decimals, _plain(out))
+        return self._dressed(rounded) if out is None else out
+
+    def sort(self, *arguments: Any, **options: Any) -> None:
+        np.asarray(self).sort(*arguments, **options)
+        self.r_attributes = {name: item for name, item in self.r_attributes.items() if name not in POSITIONAL}
 
     def __copy__(self) -> Any:
         return self.copy("K")

@@ -3,6 +3,7 @@
 import datetime
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextvars import ContextVar
 from functools import partial
 from typing import Any
 
@@ -20,6 +21,9 @@ Hook = Callable[[Any], Any]
 
 _SCALARS = (bool, int, float, complex, np.number, np.bool_, np.datetime64, datetime.date)
 _MOST_DIMENSIONS = 32
+# Lists below this depth, as in a dendrogram, stay R values: Python could not copy, print or write them.
+_DEEPEST = 50
+_depth = ContextVar("depth", default=0)
 
 
 def to_python(value: RValue, hook: Hook | None = None) -> Any:
@@ -31,7 +35,7 @@ def to_python(value: RValue, hook: Hook | None = None) -> Any:
     if is_vector(value, "logical", "integer", "double", "complex", "character"):
         return _read_array(value) if value.attributes else _read_bare(value)
     if is_vector(value, "list"):
-        return _read_list(value, hook)
+        return _descend(value, hook)
     if is_vector(value, "raw") and not value.attributes:
         return value.data.tobytes()
     return _read_s4(value) if type(value) is RS4 else value
@@ -78,6 +82,16 @@ def _is_shape(shape: list[int], size: int) -> bool:
 
 def _read_attributes(attributes: Mapping[str, RValue], hook: Hook | None) -> dict[str, Any]:
     return {name: to_python(item, hook) for name, item in attributes.items()}
+
+
+def _descend(value: RVector, hook: Hook | None) -> Any:
+    if _depth.get() >= _DEEPEST:
+        return value
+    token = _depth.set(_depth.get() + 1)
+    try:
+        return _read_list(value, hook)
+    finally:
+        _depth.reset(token)
 
 
 def _read_list(value: RVector, hook: Hook | None) -> Any:

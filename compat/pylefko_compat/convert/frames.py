@@ -53,13 +53,17 @@ def to_frame(value: RVector, read: Read, write: Write) -> pd.DataFrame | None:
 
 
 def _assembled(arrays: list[Any], names: list[str], index: pd.Index) -> pd.DataFrame:
-    try:
-        frame = pd.DataFrame(dict(enumerate(arrays)), index=index, copy=False)
-    except UnicodeError:  # Arrow's strings cannot hold bytes that are not text.
-        series = (pd.Series(array, index=index, dtype=array.dtype) for array in arrays)
-        frame = pd.DataFrame(dict(enumerate(series)), index=index)
+    data = {
+        position: pd.Series(array, index=index, dtype=object) if _must_stay_objects(array) else array
+        for position, array in enumerate(arrays)
+    }
+    frame = pd.DataFrame(data, index=index, copy=False)
     frame.columns = vectors.text_index(names)
     return frame
+
+
+def _must_stay_objects(array: Any) -> bool:
+    return array.dtype == object and vectors.has_raw_text(array.tolist())
 
 
 def _read_row_names(names: RValue) -> tuple[pd.Index | None, dict[str, RValue]]:
@@ -76,6 +80,8 @@ def _read_row_names(names: RValue) -> tuple[pd.Index | None, dict[str, RValue]]:
         return pd.RangeIndex(abs(int(names.data[1]))), marks
     elif np.array_equal(names.data, np.arange(1, len(names.data) + 1)):
         return pd.RangeIndex(len(names.data)), marks
+    elif (names.data == NA_INTEGER).any():
+        return None, marks
     else:
         index = pd.Index(names.data.astype(np.int64) - 1)
     if not index.is_unique:
@@ -134,6 +140,8 @@ def _write_columns(
 
 
 def _write_row_names(index: pd.Index, extras: dict[str, RValue]) -> RVector:
+    if "text_row_names" not in extras and index.equals(pd.RangeIndex(len(index))):
+        return columns.automatic_row_names(len(index))
     as_they_are = index.is_unique or "repeated_row_names" in extras
     if len(index) and not pd.api.types.is_integer_dtype(index):
         texts = [_name(label) for label in index]

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from pylefko_compat.errors import CompatError
-from pylefko_compat.values import NA_INTEGER, NA_REAL, RValue, RVector
+from pylefko_compat.values import NA_INTEGER, NA_REAL, RRawString, RValue, RVector
 
 _LARGEST_INTEGER = 2**31 - 1
 _QUIET_BIT = np.uint64(1 << 51)
+_NUMBERS = (int, float, np.integer, np.floating)
 SECONDS_A_DAY = 86400
 # Attributes that describe elements by their position.
 POSITIONAL = frozenset({"names", "dim", "dimnames", "tsp"})
@@ -101,11 +102,13 @@ def to_categorical(vector: RVector) -> pd.Categorical | None:
     return pd.Categorical.from_codes(codes, text_index(levels), ordered=len(classes) == 2)
 
 
+def has_raw_text(items: list[Any]) -> bool:
+    """Whether any string stands for bytes, which Arrow's strings would forget."""
+    return RRawString in map(type, items)
+
+
 def text_index(items: list[str]) -> pd.Index:
-    try:
-        return pd.Index(items)
-    except UnicodeError:  # Arrow's strings cannot hold bytes that are not text.
-        return pd.Index(items, dtype=object)
+    return pd.Index(items, dtype=object if has_raw_text(items) else None)
 
 
 def from_array(values: Any) -> RVector | None:
@@ -165,14 +168,14 @@ def _from_objects(values: np.ndarray) -> RVector | None:
         return RVector("logical", np.full(values.size, NA_INTEGER, dtype=np.int32))
     if all(isinstance(item, str) for item in known):
         return text_vector(None if gone else item for item, gone in zip(values, missing, strict=True))
-    for types, dtype in (
-        (bool | np.bool_, bool),
-        (int | np.integer, float),
-        (int | float | np.integer | np.floating, float),
-    ):
-        if all(isinstance(item, types) for item in known):
-            vector = _from_numbers(_filled(values, missing, dtype), missing)
-            return narrowed(vector, "integer") if types == int | np.integer else vector
+    if all(isinstance(item, bool | np.bool_) for item in known):
+        return _from_numbers(_filled(values, missing, bool), missing)
+    if all(isinstance(item, _NUMBERS) for item in known):
+        whole = not any(isinstance(item, float | np.floating) for item in known)
+        return narrowed(_from_numbers(_filled(values, missing, float), missing), "integer" if whole else None)
+    if all(isinstance(item, (str, *_NUMBERS)) for item in known):  # As in R, text takes in the numbers.
+        texts = (item if isinstance(item, str) else str(item) for item in values)
+        return text_vector(None if gone else text for text, gone in zip(texts, missing, strict=True))
     if all(isinstance(item, datetime.datetime) for item in known):
         return _from_times(pd.to_datetime(values, utc=True))
     if all(isinstance(item, datetime.date) for item in known):

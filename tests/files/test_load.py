@@ -1,0 +1,100 @@
+"""Finding the object in a file, and what the file functions say about bad input."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import pylefko as pl
+from support import shared, shared_files
+
+MATRIX = np.array([[0.0, 2.0], [0.5, 0.8]])
+
+
+@pytest.fixture
+def mpm():
+    return pl.example("anthyllis")
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "study.rds"
+
+
+@pytest.mark.parametrize("file", shared_files("r-files/*"))
+def test_every_way_of_saving_gives_the_same_matrices(file):
+    found = pl.load(shared(file), name="mpm" if "workspace" in file else None)
+    assert type(found) is pl.LefkoMat
+    assert len(found.A) == len(found.labels) == 27
+    np.testing.assert_array_equal(found.A[-1], pl.read_rds(shared("r-files", "gzip.rds")).A[-1])
+
+
+def test_the_one_lefko3_object_wins_over_bare_matrices(mpm, path):
+    pl.write_rdata({"A": MATRIX, "model": mpm, "site": "upper"}, path)
+    assert len(pl.load(path).A) == len(mpm.A)
+    assert pl.load(path, "A").A[0].tolist() == MATRIX.tolist()
+
+
+def test_choices_are_listed(mpm, path):
+    pl.write_rdata({"early": mpm, "late": mpm, "site": "upper"}, path)
+    with pytest.raises(pl.InputError, match=r"name=: 'early' \(a lefkoMat\), 'late' \(a lefkoMat\)\.$"):
+        pl.load(path)
+    with pytest.raises(pl.InputError, match=r"no object 'erly'.*'site' \(the text 'upper'\)"):
+        pl.load(path, "erly")
+    with pytest.raises(pl.InputError, match="read_rdata"):
+        pl.read_rds(path)
+
+
+@pytest.mark.parametrize(
+    ("content", "account"),
+    [(pd.DataFrame({"a": [1, 2]}), "a table of 2 rows and 1 column"), (None, "NULL"), ([], "a list of 0")],
+)
+def test_other_contents_are_described(content, account, path):
+    pl.write_rds(content, path)
+    with pytest.raises(pl.InputError, match=account):
+        pl.load(path)
+    pl.write_rdata({"x": content}, path)
+    with pytest.raises(pl.InputError, match=account):
+        pl.load(path)
+
+
+@pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.parametrize(
+    ("compress", "start"), [(True, b"\x1f\x8b"), ("bzip2", b"BZh"), ("xz", b"\xfd7z"), (False, b"X\n")]
+)
+def test_compressions_and_versions(compress, start, version, path):
+    pl.write_rds(MATRIX, path, compress=compress, version=version)
+    assert path.read_bytes().startswith(start)
+    assert pl.read_rdata(path)["study"].tolist() == MATRIX.tolist()
+
+
+def test_an_unwritable_element_is_named_and_the_old_file_stays(mpm, path):
+    pl.write_rds(1, path)
+    mpm.notes = {"by": object()}
+    with pytest.raises(pl.InputError, match=r"\['notes'\]\['by'\] is a"):
+        pl.write_rds(mpm, path)
+    mpm.notes = mpm
+    with pytest.raises(pl.InputError, match="holds itself"):
+        pl.write_rds(mpm, path)
+    assert (pl.read_rds(path), list(path.parent.iterdir())) == (1, [path])
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda path: pl.load(path.with_name("absent")), "no such file"),
+        (lambda path: pl.load(3), "path must be"),
+        (lambda path: pl.load(path, "mpm"), "no name"),
+        (lambda path: pl.read_rds(path, max_bytes=20), "max_bytes"),
+        (lambda path: pl.read_rds(path, max_depth=1), "max_depth"),
+        (lambda path: pl.write_rds(path, MATRIX), "object comes first"),
+        (lambda path: pl.write_rds(1, path, compress="zip"), "compress must be"),
+        (lambda path: pl.write_rds(1, path, version=1), "2 or 3"),
+        (lambda path: pl.write_rds(1, path.parent / "absent" / "x.rds"), "does not exist"),
+        (lambda path: pl.write_rdata([1], path), "must be a dict"),
+        (lambda path: pl.write_rdata({1: 1}, path), "must be text"),
+    ],
+)
+def test_bad_arguments(call, message, path):
+    pl.write_rds([[MATRIX]], path)
+    with pytest.raises(pl.InputError, match=message):
+        call(path)
