@@ -17,13 +17,12 @@ suppressMessages(library(Matrix))
 read <- function(path) tryCatch(readRDS(path), error = function(e) {
   mget(sort(load(path, space <- new.env())), space)
 })
-# Two readings of one file differ wherever it holds an environment, so those parts are compared more loosely.
+# Two readings of one file differ wherever it holds an environment, so there the copy may differ
+# only as a second reading does.
 same <- function(a, b, again) {
   if (identical(a, again)) return(identical(a, b))
   if (is.list(a) && !is.object(a)) return(identical(names(a), names(b)) && all(mapply(same, a, b, again)))
-  if (isS4(a)) return(same(attributes(a), attributes(b), attributes(again)))
-  if (is.environment(a)) return(setequal(names(a), names(b)))
-  isTRUE(all.equal(a, b, tolerance = 0))
+  identical(all.equal(a, b, tolerance = 0), all.equal(a, again, tolerance = 0))
 }
 paths <- matrix(readLines(commandArgs(TRUE)), 2)
 for (i in seq_len(ncol(paths))) {

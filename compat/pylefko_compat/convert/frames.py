@@ -53,11 +53,10 @@ def to_frame(value: RVector, read: Read, write: Write) -> pd.DataFrame | None:
 
 
 def _assembled(arrays: list[Any], names: list[str], index: pd.Index) -> pd.DataFrame:
-    data = {
-        position: pd.Series(array, index=index, dtype=object) if _must_stay_objects(array) else array
-        for position, array in enumerate(arrays)
-    }
-    frame = pd.DataFrame(data, index=index, copy=False)
+    data = [pd.Series(array, index, dtype=object) if _must_stay_objects(array) else array for array in arrays]
+    if names and len(set(names)) == len(names) and not vectors.has_raw_text(names):
+        return pd.DataFrame(dict(zip(names, data, strict=True)), index=index, copy=False)
+    frame = pd.DataFrame(dict(enumerate(data)), index=index, copy=False)
     frame.columns = vectors.text_index(names)
     return frame
 
