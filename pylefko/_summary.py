@@ -21,7 +21,7 @@ _METHODS: dict[type, Callable[..., Any]] = {
 
 
 def summary(object: Any, *args: Any, **kwargs: Any) -> Any:
-    """Summarise a model or an LTRE. The parts of the result are read as attributes or with ``[name]``.
+    """Summarise a model or an LTRE. The parts of the result are its attributes.
 
     ``summary(ltre)``
         lefko3's tables. ``overall`` has a row for each matrix, with the positive, negative, absolute and
@@ -33,13 +33,16 @@ def summary(object: Any, *args: Any, **kwargs: Any) -> Any:
         Counts of matrices, labels and rates, which print as a report. ``colsums`` adds ``survival``, the
         spread of each U matrix's column sums. ``check_cycle`` adds ``breaks``, the stages with no way in or
         out. Missing or negative rates and survival above 1 are listed in ``problems``, with a warning.
+        As in lefko3, ``no_in`` and ``no_out`` number those stages, and they are what is written for R.
     ``summary(models, elem_summaries=False, colsums=True, check_cycle=True)``
         For a ``LefkoMatList``, a row for each model, and with ``elem_summaries`` each one's own summary.
 
     Notes
     -----
     A step from a reproductive stage to an entry stage is fecundity. Any other step is stasis, growth or
-    shrinkage by the sizes in the stage frame, so a step between two stages of one size is stasis.
+    shrinkage by the sizes in the stage frame, as in lefko3. Between stages of one size, leaving an entry
+    stage or becoming reproductive is growth, and the reverse is shrinkage. Steps that involve a stage with
+    no size, as in a Leslie model, are in no category, and a warning says so.
 
     Examples
     --------

@@ -38,7 +38,7 @@ def matrix_interp(object: Any, mat_chosen: int = 1, part: int = 1, type: int = 3
     -------
     DataFrame
         ``index`` (counted down the columns), ``from_stage``, ``to_stage``, ``column``, ``row`` and ``value``.
-        Positions count from 1. Equal magnitudes keep the order of ``index``.
+        Positions count from 1. A bare matrix has no stage columns.
 
     Examples
     --------
@@ -60,9 +60,9 @@ def matrix_interp(object: Any, mat_chosen: int = 1, part: int = 1, type: int = 3
             f"object: matrix {mat_chosen} has a missing value from stage {start} to stage {end}."
         )
     kept = np.flatnonzero({_POSITIVE: values > 0, _NEGATIVE: values < 0, _ALL: values != 0}[kind])
-    order = kept[np.argsort(-np.abs(values[kept]), kind="stable")]
+    order = kept[np.argsort(np.abs(values[kept]), kind="stable")[::-1]]
     rows, cols = elements.rows[order], elements.cols[order]
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "index": elements.positions[order] + 1,
             "from_stage": stages[cols],
@@ -72,6 +72,7 @@ def matrix_interp(object: Any, mat_chosen: int = 1, part: int = 1, type: int = 3
             "value": values[order],
         }
     )
+    return table if isinstance(object, LefkoObject) else table.drop(columns=["from_stage", "to_stage"])
 
 
 def _chosen(source: Any, number: int, part: int) -> tuple[Matrix, list[str]]:

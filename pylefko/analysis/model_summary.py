@@ -1,13 +1,13 @@
 """What a model holds, and what looks wrong in it."""
 
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from pylefko._errors import InputError, warn
 from pylefko.analysis.cycles import unconnected_stages
-from pylefko.kernels.matrix_set import MatrixSet
+from pylefko.kernels.matrix_set import Floats, Ints, MatrixSet
 from pylefko.objects.arguments import as_list, flag
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.names import column_text, listed, matrix_name, stage_names
@@ -21,6 +21,15 @@ _MOST_LINES = 10
 
 
 class _Report(NamedList):
+    """The items are the list that lefko3 returns, and R gets those. What it only prints is in attributes."""
+
+    def __init__(self, items: Any = (), /, **facts: Any) -> None:
+        super().__init__(items)
+        vars(self).update(facts)
+
+    def copy(self) -> Self:
+        return type(self)(self, **vars(self))
+
     def _repr_html_(self) -> None:
         """A notebook shows the report too, and not the bare facts."""
 
@@ -29,25 +38,25 @@ class ModelSummary(_Report):
     """The facts about a model. It prints as a short report."""
 
     def __repr__(self) -> str:
-        size = self["size"]
-        years = f" and {_counted(self['years'], 'year')}" if self["years"] else ""
-        split = self["survival_rates"] is not None
-        shares = f" ({self['survival_rates']} of survival, {self['fecundity_rates']} of fecundity)" * split
-        matrices = _counted(self["matrices"], f"{self['kind']} matrix", f"{self['kind']} matrices")
+        size = self.size
+        years = f" and {_counted(self.years, 'year')}" if self.years else ""
+        split = self.survival_rates is not None
+        shares = f" ({self.survival_rates} of survival, {self.fecundity_rates} of fecundity)" * split
+        matrices = _counted(self.matrices, f"{self.kind} matrix", f"{self.kind} matrices")
         lines = [
-            f"{matrices}, {size} by {size}, for {_counted(self['stages'], 'stage')}.",
-            f"They cover {_counted(self['populations'], 'population')}, "
-            f"{_counted(self['patches'], 'patch', 'patches')}{years}.",
-            f"Non-zero rates: {self['rates']}{shares}, or {self['rates'] / self['matrices']:.4g} a matrix.",
+            f"{matrices}, {size} by {size}, for {_counted(self.stages, 'stage')}.",
+            f"They cover {_counted(self.populations, 'population')}, "
+            f"{_counted(self.patches, 'patch', 'patches')}{years}.",
+            f"Non-zero rates: {self.rates}{shares}, or {self.rates / self.matrices:.4g} a matrix.",
         ]
         for name in ("individuals", "transitions"):
-            if self[name] is not None:
-                lines.append(f"{name.capitalize()} in the field data: {self[name]}.")
-        if self["survival"] is not None:
-            table = self["survival"].to_string(index=False, float_format="{:.3f}".format, max_rows=60)
+            if self.am is not None:
+                lines.append(f"{name.capitalize()} in the field data: {self.am}.")
+        if self.survival is not None:
+            table = self.survival.to_string(index=False, float_format="{:.3f}".format, max_rows=60)
             lines += ["", "Survival of the stages (column sums of U):", table]
         for title, name in (("Breaks in the life cycle:", "breaks"), ("Problems:", "problems")):
-            if notes := list(self[name] or []):
+            if notes := list(self.am or []):
                 rest = [f"and {len(notes) - _MOST_LINES} more"] * (len(notes) > _MOST_LINES)
                 lines += ["", title, *(f"  {note}" for note in notes[:_MOST_LINES] + rest)]
         return "\n".join(lines)
@@ -57,9 +66,9 @@ class ModelListSummary(_Report):
     """The facts about a list of models. It prints as a short report."""
 
     def __repr__(self) -> str:
-        table = self["models"].to_string(index=False, max_rows=60)
-        reports = [f"Model {number}: {each!r}" for number, each in enumerate(self["summaries"] or [], 1)]
-        return "\n\n".join([f"A list of {_counted(len(self['models']), 'model')}:\n{table}", *reports])
+        table = self.models.to_string(index=False, max_rows=60)
+        reports = [f"Model {number}: {each!r}" for number, each in enumerate(self.summaries or [], 1)]
+        return "\n\n".join([f"A list of {_counted(len(self.models), 'model')}:\n{table}", *reports])
 
 
 def _counted(count: int, one: str, many: str | None = None) -> str:
@@ -76,7 +85,9 @@ def summarise_model(model: LefkoMat, colsums: bool = True, check_cycle: bool = T
     for problem in problems:
         warn(problem)
     split = len(parts) == 3
+    ends = dict(zip(("no_in", "no_out"), unconnected_stages(full), strict=True)) if check_cycle else {}
     return ModelSummary(
+        {name: [rows[:, None] + 1 for rows in each] for name, each in ends.items()},
         kind=_kind(model),
         matrices=len(full),
         size=full.size,
@@ -90,7 +101,7 @@ def summarise_model(model: LefkoMat, colsums: bool = True, check_cycle: bool = T
         individuals=sampled[0] if len(sampled) > 1 else None,
         transitions=sampled[1] if len(sampled) > 1 else None,
         survival=_survival(labels, parts["U"]) if colsums and "U" in parts else None,
-        breaks=_breaks(model, full) if check_cycle else None,
+        breaks=_breaks(model, **ends) if check_cycle else None,
         problems=problems,
     )
 
@@ -103,9 +114,9 @@ def summarise_models(
     each = [summarise_model(model, whole and colsums, whole and check_cycle) for model in models]
     facts = ["kind", "matrices", "size", "populations", "patches", "years", "rates"]
     table = pd.DataFrame(
-        {"model": range(1, len(each) + 1)} | {name: [one[name] for one in each] for name in facts}
+        {"model": range(1, len(each) + 1)} | {name: [getattr(one, name) for one in each] for name in facts}
     )
-    return ModelListSummary(models=table, summaries=each if whole else None)
+    return ModelListSummary({"models": table, "summaries": each if whole else None})
 
 
 def _parts(model: LefkoMat) -> dict[str, MatrixSet]:
@@ -141,7 +152,7 @@ def _distinct(labels: pd.DataFrame, *names: str) -> int:
     return len({label for label in found if label[-1] != "NA" and not (is_mean and label[-1] == "0")})
 
 
-def _column_sums(part: MatrixSet) -> Any:
+def _column_sums(part: MatrixSet) -> Floats:
     return np.array([np.bincount(part.cols, weights=row, minlength=part.size) for row in part.values])
 
 
@@ -153,13 +164,13 @@ def _survival(labels: pd.DataFrame, survival: MatrixSet) -> pd.DataFrame:
     return pd.DataFrame({"matrix": np.arange(1, len(sums) + 1), **named, **spread})
 
 
-def _breaks(model: LefkoMat, full: MatrixSet) -> list[str]:
+def _breaks(model: LefkoMat, no_in: list[Ints], no_out: list[Ints]) -> list[str]:
     names, notes = stage_names(model), []
-    for index, ends in enumerate(zip(*unconnected_stages(full), strict=True)):
+    for index, ends in enumerate(zip(no_in, no_out, strict=True)):
         found = [
             f"no way {way} {listed((names[row] for row in rows), most=5)}"
             for way, rows in zip(("into", "out of"), ends, strict=True)
-            if len(rows) and full.size > 1
+            if len(rows) and len(names) > 1
         ]
         if found:
             notes.append(f"{matrix_name(model.labels, index)}: {'; '.join(found)}")

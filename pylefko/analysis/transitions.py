@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from pylefko._errors import InputError
 from pylefko.kernels.matrix_set import Floats, Ints
@@ -38,7 +39,13 @@ HISTORICAL_KINDS = tuple(_HISTORICAL)
 def kinds(obj: LefkoObject, rows: Ints, cols: Ints) -> Ints:
     """For each element, its place in ``KINDS``, or ``UNSORTED``."""
     stages = _present_stages(obj)
-    return _step_kinds(obj.ahstages, stages[cols], stages[rows])
+    codes = _step_kinds(obj, stages[cols], stages[rows])
+    if obj.hstages is not None:
+        # A step can only lead to a pair whose past is the present stage. In de Vries's form, births lead to
+        # a past that nothing is ever in: lefko3 loses those, and here they count.
+        past = _stage_rows(obj, "hstages", "stage_id_1")[rows]
+        codes[(past != stages[cols]) & np.isin(past, stages)] = UNSORTED
+    return codes
 
 
 def historical_kinds(obj: LefkoObject, rows: Ints, cols: Ints) -> Ints:
@@ -46,9 +53,14 @@ def historical_kinds(obj: LefkoObject, rows: Ints, cols: Ints) -> Ints:
     codes = np.full((len(KINDS) + 1, len(KINDS) + 1), UNSORTED)
     for code, steps in enumerate(_HISTORICAL.values()):
         codes[steps] = code
-    before, now = _stage_rows(obj, "hstages", "stage_id_1"), _present_stages(obj)
-    into = _step_kinds(obj.ahstages, before, now)
-    return codes[into[cols], kinds(obj, rows, cols)]
+    present = _present_stages(obj)
+    before, now, after = _stage_rows(obj, "hstages", "stage_id_1")[cols], present[cols], present[rows]
+    first, second = _step_kinds(obj, before, now), kinds(obj, rows, cols)
+    # In two settings, lefko3 overlooks a first step that changes nothing but the entry status.
+    size, reproductive, entry = _traits(obj)
+    alike = (size[before] == size[now]) & (reproductive[before] == reproductive[now]) & (first != FECUNDITY)
+    overlooked = (second == FECUNDITY) | (entry[now] & (size[after] == size[now]))
+    return codes[np.where(alike & overlooked, STASIS, first), second]
 
 
 def sums_by_kind(values: Floats, codes: Ints, count: int) -> Floats:
@@ -82,11 +94,23 @@ def _numbers(frame: pd.DataFrame, table: str, name: str) -> Floats:
         raise InputError(f"object: {table} needs a column of numbers called {name}.") from None
 
 
-def _step_kinds(ahstages: pd.DataFrame, start: Ints, end: Ints) -> Ints:
+def _traits(obj: LefkoObject) -> tuple[Floats, NDArray[np.bool_], NDArray[np.bool_]]:
+    """Each stage's size, and whether it is reproductive and an entry stage."""
     size, reproductive, entry = (
-        _numbers(ahstages, "ahstages", name) for name in ("original_size", "repstatus", "entrystage")
+        _numbers(obj.ahstages, "ahstages", name) for name in ("original_size", "repstatus", "entrystage")
     )
-    change = size[end] - size[start]
-    change[(change == 0) & (entry[start] == 1) & (entry[end] == 0)] = 1
-    tests = [(reproductive[start] == 1) & (entry[end] == 1), change == 0, change > 0, change < 0]
-    return np.select(tests, [FECUNDITY, STASIS, GROWTH, SHRINKAGE], UNSORTED)
+    return size, reproductive == 1, entry == 1
+
+
+def _step_kinds(obj: LefkoObject, start: Ints, end: Ints) -> Ints:
+    size, reproductive, entry = _traits(obj)
+    # The first rule that holds decides. Status decides only between stages of one size.
+    rules = [
+        (reproductive[start] & entry[end], FECUNDITY),
+        (np.isnan(size[start]) | np.isnan(size[end]), UNSORTED),
+        (size[end] > size[start], GROWTH),
+        (size[end] < size[start], SHRINKAGE),
+        ((entry[start] > entry[end]) | (reproductive[end] > reproductive[start]), GROWTH),
+        ((entry[start] < entry[end]) | (reproductive[end] < reproductive[start]), SHRINKAGE),
+    ]
+    return np.select([holds for holds, _ in rules], [kind for _, kind in rules], STASIS)

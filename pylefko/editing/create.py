@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from pylefko._errors import InputError
 from pylefko.editing import model_stages
-from pylefko.editing.given_matrices import matrix_labels, matrix_list, own_stage_names
+from pylefko.editing.given_matrices import matrix_labels, matrix_list, own_stage_names, with_r_names
 from pylefko.kernels.matrix_set import Ints, MatrixSet
 from pylefko.objects.arguments import absent, flag
 from pylefko.objects.base import is_placeholder
@@ -41,7 +41,7 @@ def create_lM(
     mats
         Square matrices of one size, whose columns are the stage now: a list, a dict, or an array of shape
         (matrices, stages, stages). A dict's keys are patches if they are text, years if they are numbers,
-        or tuples of (patch, year) or (pop, patch, year).
+        or tuples of (patch, year) or (pop, patch, year). The names of a list read from R are not labels.
     stageframe
         The stages, from :func:`sf_create`. Without it they take the matrices' own names, or "1", "2", ...,
         grow in that order, and are reproductive if they lead to an entry stage. An entry stage's step to
@@ -111,14 +111,17 @@ def create_lM(
     )
     full = rates(model, "mats")
     newborn = entry[row_stages]
-    if model.agestages is not None:
-        ages = column(model.agestages, "age").to_numpy(dtype=float)
-        newborn &= ages == ages[newborn].min(initial=np.inf)
     if columns is None:
         columns = _inferred_columns(names, full, row_stages, newborn)
     model.ahstages = model_stages.ahstages(columns, entry)
     fecund = newborn[full.rows] & (columns["repstatus"][row_stages[full.cols]] == 1)
+    if model.hstages is not None:
+        # Offspring have their parent's stage as their past, or one that nothing is ever in (de Vries's form).
+        past = column(model.hstages, "stage_id_1").to_numpy(dtype=np.intp)[full.rows] - 1
+        fecund &= (past == row_stages[full.cols]) | ~np.isin(past, row_stages)
     _store_rates(model, full, fecund if split else None, sparse)
+    for part in "AUF" if split else "A":
+        model[part] = with_r_names(model[part], given, mats)
     return model
 
 

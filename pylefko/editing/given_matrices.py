@@ -1,5 +1,6 @@
 """The matrices that ``create_lM`` is given, with their labels and their own stage names."""
 
+import copy
 from collections import Counter
 from collections.abc import Mapping
 from numbers import Real
@@ -13,6 +14,7 @@ from pylefko.kernels.matrix_set import is_sparse
 from pylefko.objects.arguments import absent, as_list, described
 from pylefko.objects.base import LefkoObject
 from pylefko.objects.names import label_text, listed, matrix_name
+from pylefko_compat.convert import NamedList, RArray, RList
 
 _ORDERS = {"pop": "poporder", "patch": "patchorder", "year2": "yearorder"}
 
@@ -42,7 +44,7 @@ def _key_labels(keys: list[Any]) -> dict[str, list[Any]]:
     return dict(zip(list(_ORDERS)[-len(keys[0]) :], map(list, zip(*keys, strict=True)), strict=True))
 
 
-def _label_column(value: Any, argument: str, count: int) -> list[Any]:
+def _label_column(value: Any, argument: str, count: int) -> Any:
     labels = as_list(value)
     if len(labels) not in (1, count):
         raise InputError(f"{argument} has {len(labels)} labels, but mats has {count} matrices.")
@@ -51,6 +53,8 @@ def _label_column(value: Any, argument: str, count: int) -> list[Any]:
             raise InputError(
                 f"{argument} must hold text or numbers, but has {described(label)} for matrix {index + 1}."
             )
+    if isinstance(getattr(value, "dtype", None), pd.CategoricalDtype) and len(labels) == count:
+        return pd.Categorical(value).copy()
     if any(isinstance(label, str) for label in labels):
         labels = [label_text(label) for label in labels]
     return labels * (count // len(labels))
@@ -63,7 +67,8 @@ def matrix_labels(mats: Any, count: int, poporder: Any, patchorder: Any, yearord
         name: None if all(map(absent, as_list(order))) and np.size(order) else order
         for name, order in orders.items()
     }
-    for name, keys in (_key_labels(list(mats)) if isinstance(mats, Mapping) else {}).items():
+    is_keyed = isinstance(mats, Mapping) and not isinstance(mats, NamedList)
+    for name, keys in (_key_labels(list(mats)) if is_keyed else {}).items():
         if orders[name] is None or (name != "year2" and isinstance(orders[name], Real) and orders[name] == 1):
             orders[name] = keys
     labels = {
@@ -78,12 +83,24 @@ def matrix_labels(mats: Any, count: int, poporder: Any, patchorder: Any, yearord
     return pd.DataFrame(labels)
 
 
+def _dimnames(matrix: Any) -> Any:
+    return matrix.r_attributes.get("dimnames") if isinstance(matrix, RArray) else None
+
+
+def with_r_names(made: list[Any], given: list[Any], mats: Any) -> list[Any]:
+    """The model's own matrices, with the names that R had on the given ones and on their list."""
+    for index, dimnames in enumerate(map(_dimnames, given)):
+        if dimnames is not None and not is_sparse(made[index]):
+            made[index] = RArray(made[index], {"dimnames": copy.deepcopy(dimnames)})
+    return RList(made, {"names": np.array(list(mats), dtype=object)}) if isinstance(mats, NamedList) else made
+
+
 def _axis_names(matrix: Any) -> list[list[str]]:
     """The names on those of a matrix's two axes that have any."""
     if isinstance(matrix, pd.DataFrame):
         unnamed = pd.RangeIndex(len(matrix))
         return [list(map(label_text, axis)) for axis in matrix.axes[::-1] if not axis.equals(unnamed)]
-    dimnames = (getattr(matrix, "r_attributes", None) or {}).get("dimnames")
+    dimnames = _dimnames(matrix)
     axes = list(dimnames.values() if isinstance(dimnames, Mapping) else dimnames or [])
     return [list(map(label_text, as_list(axis))) for axis in axes[::-1] if axis is not None]
 

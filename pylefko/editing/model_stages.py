@@ -48,8 +48,12 @@ def as_stageframe(columns: Columns) -> pd.DataFrame:
     return frame
 
 
+def repeated_names(names: Sequence[str]) -> list[str]:
+    return [name for name, count in Counter(names).items() if count > 1]
+
+
 def check_unique(names: Sequence[str], argument: str) -> None:
-    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+    if repeated := repeated_names(names):
         raise InputError(f"{argument} repeats {listed(repeated)}. Each stage needs a name of its own.")
 
 
@@ -67,7 +71,6 @@ def given_columns(stageframe: Any) -> Columns:
     if lacking := [name for name in ("stage", "repstatus") if name not in stageframe]:
         raise InputError(f"stageframe has no column {listed(lacking)}. Make it with sf_create.")
     names = column_text(stageframe, "stage")
-    check_unique(names, "stageframe")
     columns = default_columns(names)
     for name in list(columns)[1:]:
         source = name if name in stageframe else f"original_{name}"
@@ -88,6 +91,7 @@ def entry_stages(entrystage: Any, names: Sequence[str]) -> NDArray[np.bool_]:
     items = as_list(entrystage)
     if unknown := [item for item in items if isinstance(item, str) and item not in names]:
         raise InputError(f"entrystage holds {listed(unknown)}, but the stages are {listed(names)}.")
+    check_unique([name for name in names if name in items], "stageframe")
     numbers = [names.index(item) + 1 if isinstance(item, str) else item for item in items]
     entry = np.zeros(len(names), dtype=bool)
     entry[positions(numbers, "entrystage", len(names), "stages")] = True
@@ -104,7 +108,7 @@ def ahstages(columns: Columns, entry: NDArray[np.bool_]) -> pd.DataFrame:
         longer[f"original_{name}" if name in SIZES.values() else name] = values
     longer["min_age"] = np.nan_to_num(columns["min_age"])
     longer["alive"] = np.ones(count, dtype=np.int64)
-    longer["almostborn"] = np.zeros(count)
+    longer["almostborn"] = np.array([name == "AlmostBorn" for name in columns["stage"]], dtype=float)
     return as_stageframe(longer)
 
 
@@ -136,6 +140,7 @@ def checked_rows(table: Any, argument: str, needed: Sequence[str], size: int) ->
 
 def with_ids(table: pd.DataFrame, argument: str, names: Sequence[str]) -> pd.DataFrame:
     """The table with a number beside each stage name. Numbers that it has must agree with the names."""
+    check_unique(names, "stageframe")
     ids = {name: index + 1 for index, name in enumerate(names)}
     suffixes = ["_1", "_2"] if argument == "hstages" else [""]
     for suffix in suffixes:

@@ -119,4 +119,5 @@ def _element_counts(model: LefkoMat) -> Any:
     """``matrixqc``: the non-zero survival and fecundity rates, and the number of matrices."""
     if model.U is None or model.F is None:
         return pd.array([_non_zero(model.A), None, len(model.A)], dtype="Int64")
-    return np.array([_non_zero(model.U), _non_zero(model.F), len(model.A)])
+    kind = float if np.asarray(model.matrixqc).dtype.kind == "f" else np.int64
+    return np.array([_non_zero(model.U), _non_zero(model.F), len(model.A)], dtype=kind)

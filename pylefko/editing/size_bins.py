@@ -1,33 +1,45 @@
 """The size bins of a stage frame, and the ranges that are cut into bins for an integral projection model."""
 
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
 
-from pylefko._errors import InputError
-from pylefko.editing.model_stages import SIZES, STATUSES, Columns, bin_names
+from pylefko._errors import InputError, warn
+from pylefko.editing.model_stages import SIZES, STATUSES, Columns, bin_names, repeated_names
 from pylefko.kernels.matrix_set import Floats
 from pylefko.objects.arguments import whole_number
+from pylefko.objects.names import listed
+from pylefko_compat.values import NA_REAL
 
 # The stage names that mark the ends of a range, and the sizes that each cuts.
 _CUTS = {
-    "ipm": [""],
-    "ipma": [""],
-    "ipmb": ["b"],
-    "ipmc": ["c"],
-    "ipmab": ["", "b"],
-    "ipmac": ["", "c"],
-    "ipmbc": ["b", "c"],
-    "ipmabc": ["", "b", "c"],
+    "ipm": ("",),
+    "ipma": ("",),
+    "ipmb": ("b",),
+    "ipmc": ("c",),
+    "ipmab": ("", "b"),
+    "ipmac": ("", "c"),
+    "ipmbc": ("b", "c"),
+    "ipmabc": ("", "b", "c"),
 }
+_MOST_DIGITS = 15
 
 
 def is_automatic(name: str) -> bool:
-    return name in _CUTS
+    return name.lower() in _CUTS
 
 
 def _rounded(values: Floats, digits: int) -> Floats:
-    return np.array([round(value, digits) for value in values.tolist()])
+    """R's ``round``: the nearer of the two neighbours as doubles, and the even one in a tie."""
+    if digits > _MOST_DIGITS:
+        return values
+    scale = 10.0**digits
+    steps = np.floor(values * scale)
+    below, above = steps / scale, np.ceil(values * scale) / scale
+    down, up = values - below, above - values
+    nearer = np.where((down < up) | ((down == up) & (steps % 2 == 0)), below, above)
+    return np.where(np.isnan(values), NA_REAL, nearer)
 
 
 def bins_between(
@@ -39,7 +51,8 @@ def bins_between(
 
 
 def bins_around(axis: str, sizes: Floats, halves: Floats, digits: int) -> Columns:
-    return bins_between(axis, sizes, halves, sizes - halves, sizes + halves, digits)
+    bins = bins_between(axis, sizes, halves, sizes - halves, sizes + halves, digits)
+    return bins | {f"sizebin{axis}_center": _rounded(sizes, digits)}
 
 
 def with_automatic_bins(columns: Columns, counts: dict[str, Any], digits: dict[str, int]) -> Columns:
@@ -51,50 +64,53 @@ def with_automatic_bins(columns: Columns, counts: dict[str, Any], digits: dict[s
     arrays = {name: np.array(v, dtype=object) if isinstance(v, list) else v for name, v in columns.items()}
     parts = [{name: values[fixed] for name, values in arrays.items()}]
     parts += [_range_bins(arrays, first, last, counts, digits) for first, last in _ranges(columns)]
-    joined = {name: np.concatenate([part[name] for part in parts]) for name in columns}
-    return {name: values.tolist() if values.dtype == object else values for name, values in joined.items()}
+    joined: Columns = {name: np.concatenate([part[name] for part in parts]) for name in columns}
+    names = joined["stage"].tolist()
+    if repeated := repeated_names(names):
+        warn(
+            f"Several stages are named {listed(repeated, most=3)}, as in lefko3. To tell them apart, give each "
+            "range its own group, or rename them in the column stage."
+        )
+    return joined | {"stage": names, "comments": joined["comments"].tolist()}
 
 
-def _ranges(columns: Columns) -> list[tuple[int, int]]:
-    """The two stages at the ends of each range: they differ in nothing but size."""
-    waiting: dict[tuple[Any, ...], int] = {}
-    ranges = []
+def _ranges(columns: Columns) -> list[list[int]]:
+    """The two stages at the ends of each range, which share their statuses and group, in lefko3's order."""
+    ends = defaultdict(list)
     for index, name in enumerate(columns["stage"]):
         if is_automatic(name):
-            uncut = [size for axis, size in SIZES.items() if axis not in _CUTS[name]]
-            kind = (*_CUTS[name], *(str(columns[trait][index]) for trait in [*STATUSES, "group", *uncut]))
-            if kind in waiting:
-                ranges.append((waiting.pop(kind), index))
-            else:
-                waiting[kind] = index
-    for index in waiting.values():
-        raise InputError(
-            f"stagenames: stage {index + 1} ({columns['stage'][index]}) marks one end of a range of sizes, "
-            "but no stage with the same name, statuses, group and other sizes marks the other end."
-        )
-    return sorted(ranges)
+            traits = tuple(columns[trait][index] for trait in [*STATUSES, "group"])
+            ends[_CUTS[name.lower()], traits].append(index)
+    for stages in ends.values():
+        if len(stages) != 2:
+            raise InputError(
+                f"stagenames: a range of sizes needs exactly two stages named {columns['stage'][stages[0]]} "
+                f"with the same statuses and group, but has {len(stages)} (stage "
+                f"{listed(index + 1 for index in stages)})."
+            )
+    return [ends[key] for key in sorted(ends, key=lambda key: (len(key[0]), key[0]))]
 
 
 def _range_bins(
     columns: Columns, first: int, last: int, counts: dict[str, Any], digits: dict[str, int]
 ) -> Columns:
-    axes = _CUTS[columns["stage"][first]]
+    axes = _CUTS[columns["stage"][first].lower()]
     shape = [whole_number(counts[axis], f"ipmbins{axis}", 1) for axis in axes]
     places = np.indices(shape).reshape(len(axes), -1)
     made = {name: values[np.full(places.shape[1], first)] for name, values in columns.items()}
+    words = []
     for axis, count, place in zip(axes, shape, places, strict=True):
         low, high = np.sort(columns[SIZES[axis]][[first, last]])
         if not low < high:
             raise InputError(
-                f"sizes{axis} must differ between stages {first + 1} and {last + 1}, the ends of a range."
+                f"sizes{axis} must give two different sizes for stages {first + 1} and {last + 1}, "
+                "the ends of a range."
             )
-        half = (high - low) / count / 2
-        bins = bins_around(axis, low + half * (2 * np.arange(count) + 1), np.full(count, half), digits[axis])
+        width = (high - low) / count
+        centers = low + width * np.arange(count) + width / 2
+        bins = bins_around(axis, centers, np.full(count, width / 2), digits[axis])
         made |= {name: values[place] for name, values in bins.items()}
-    sizes = zip(*(made[SIZES[axis]] for axis in axes), strict=True)
-    names = [
-        "_".join(f"sz{axis or 'a'}_{f'{size:f}'[:6]}" for axis, size in zip(axes, each, strict=True))
-        for each in sizes
-    ]
-    made["stage"] = np.array([f"{name}_{columns['group'][first]}" for name in names], dtype=object)
+        words.append(np.array([f"sz{axis or 'a'}_" + f"{size:f}"[:6] for size in centers])[place])
+    group = columns["group"][first]
+    made["stage"] = np.array([f"{'_'.join(each)}_{group}" for each in zip(*words, strict=True)], dtype=object)
     return made

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pylefko._errors import InputError
+from pylefko._errors import InputError, warn
 from pylefko.editing.model_stages import (
     SIZES,
     Columns,
@@ -92,9 +92,10 @@ def sf_create(
     2  sza_4.0000_0   4.0          1
     """
     names = _names(stagenames, len(as_list(sizes)))
+    check_unique([name for name in names if not is_automatic(name)], "stagenames")
     columns = default_columns(names)
     digits = {
-        axis: whole_number(value, f"roundsize{axis}")
+        axis: whole_number(value, f"roundsize{axis}", -15)
         for axis, value in zip(SIZES, (roundsize, roundsizeb, roundsizec), strict=True)
     }
     columns |= _size_columns("", names, sizes, sizemin, sizemax, binhalfwidth, digits[""])
@@ -116,7 +117,6 @@ def sf_create(
     if (texts := _per_stage(comments, "comments", len(names))) is not None:
         columns["comments"] = [None if absent(text) else label_text(text) for text in texts]
     columns = with_automatic_bins(columns, {"": ipmbins, "b": ipmbinsb, "c": ipmbinsc}, digits)
-    check_unique(columns["stage"], "stagenames")
     return as_stageframe(columns)
 
 
@@ -155,27 +155,32 @@ def _numbers(value: Any, argument: str, names: list[str], gaps: bool = False) ->
     wrong = [not absent(item) and not isinstance(item, Real | np.bool_) for item in items]
     _refuse(wrong, argument, names, "must be a number")
     numbers = np.array([NA_REAL if absent(item) else item for item in items], dtype=float)
-    if not gaps:
-        _refuse(~np.isfinite(numbers), argument, names, "is missing or infinite")
+    _refuse(np.isinf(numbers) & (argument != "maxage"), argument, names, "is infinite")
+    _refuse(np.isnan(numbers) & (not gaps), argument, names, "is missing")
     return numbers
 
 
 def _size_columns(
     axis: str, names: list[str], sizes: Any, low: Any, high: Any, halfwidth: Any, digits: int
 ) -> Columns:
-    centers = _numbers(sizes, f"sizes{axis}", names)
+    centers = _numbers(sizes, f"sizes{axis}", names, gaps=True)
     lows, highs = _numbers(low, f"size{axis}min", names), _numbers(high, f"size{axis}max", names)
     halves = _numbers(halfwidth, f"binhalfwidth{axis}", names)
     if (lows is None) != (highs is None):
         raise InputError(f"size{axis}min and size{axis}max must be given together.")
+    if centers is None and not axis:
+        centers = np.full(len(names), NA_REAL)
     if centers is None:
-        if lows is not None or (halves is not None and axis):
+        if lows is not None or halves is not None:
             raise InputError(f"The bins of sizes{axis} are given, but sizes{axis} itself is not.")
         return dict.fromkeys([SIZES[axis], *bin_names(axis)], np.full(len(names), NA_REAL))
-    halves = np.full(len(names), 0.5) if halves is None else halves
-    _refuse(halves < 0, f"binhalfwidth{axis}", names, "is negative")
     if lows is None or highs is None:
+        halves = np.full(len(names), 0.5) if halves is None else halves
+        _refuse(halves < 0, f"binhalfwidth{axis}", names, "is negative")
         return bins_around(axis, centers, halves, digits)
+    if halves is not None:
+        warn(f"binhalfwidth{axis} is not used, because size{axis}min and size{axis}max give the bins.")
+    halves = np.full(len(names), NA_REAL if axis else 0.5)
     fixed = [not is_automatic(name) for name in names]
     _refuse((lows > highs) & fixed, f"size{axis}min", names, f"is above its size{axis}max")
     return bins_between(axis, centers, halves, lows, highs, digits)

@@ -55,7 +55,7 @@ def example(name: str) -> LefkoMat:
     """
     name = choice(name, "name", EXAMPLES)
     with (resources.files(__package__) / "published" / f"{name}.csv").open(encoding="utf-8") as file:
-        table: Any = pd.read_csv(file, dtype={"year2": float}, float_precision="round_trip")
+        table: Any = pd.read_csv(file, dtype={"year2": float})
     stages = pd.Index(_REPRODUCTIVE[name])
     keys = [key for key in ("patch", "year2") if key in table]
     which, labels = table.groupby(keys, sort=False).ngroup(), table[keys].drop_duplicates()

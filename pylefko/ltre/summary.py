@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pylefko._errors import InputError
+from pylefko._errors import InputError, warn
 from pylefko.analysis import transitions
 from pylefko.kernels.matrix_set import Floats, Ints, MatrixSet, is_sparse
 from pylefko.objects.ltre import LefkoLTRE
@@ -27,6 +27,11 @@ def summarise_ltre(result: LefkoLTRE) -> NamedList:
         tables[f"hist_{name}"] = _historical_table(result, part)
     for name, part in parts.items():
         codes = transitions.kinds(result, part.rows, part.cols)
+        if (codes == transitions.UNSORTED).any():
+            warn(
+                f"ahist_{name} does not add up to the overall total. As in lefko3, it leaves out steps whose "
+                "stages have no original_size in ahstages, and steps between stage pairs that do not join."
+            )
         tables[f"ahist_{name}"] = _by_kind(part, codes, transitions.KINDS)
     return NamedList(tables | result._copied("r_values_m", "r_value_ref"))
 
