@@ -50,13 +50,13 @@ class ModelSummary(_Report):
             f"Non-zero rates: {self.rates}{shares}, or {self.rates / self.matrices:.4g} a matrix.",
         ]
         for name in ("individuals", "transitions"):
-            if self.am is not None:
-                lines.append(f"{name.capitalize()} in the field data: {self.am}.")
+            if getattr(self, name) is not None:
+                lines.append(f"{name.capitalize()} in the field data: {getattr(self, name)}.")
         if self.survival is not None:
             table = self.survival.to_string(index=False, float_format="{:.3f}".format, max_rows=60)
             lines += ["", "Survival of the stages (column sums of U):", table]
         for title, name in (("Breaks in the life cycle:", "breaks"), ("Problems:", "problems")):
-            if notes := list(self.am or []):
+            if notes := list(getattr(self, name) or []):
                 rest = [f"and {len(notes) - _MOST_LINES} more"] * (len(notes) > _MOST_LINES)
                 lines += ["", title, *(f"  {note}" for note in notes[:_MOST_LINES] + rest)]
         return "\n".join(lines)

@@ -34,6 +34,12 @@ def matrix_list(mats: Any) -> list[Any]:
     return [items] if is_row else items
 
 
+def is_given(labels: Any) -> bool:
+    """Whether an argument that takes one value or many is more than R's ``NA``."""
+    items = as_list(labels)
+    return not (items and all(map(absent, items)))
+
+
 def _key_labels(keys: list[Any]) -> dict[str, list[Any]]:
     """What a dict's keys say: text names patches, numbers name years, and tuples end in (patch, year)."""
     lengths = {len(key) if isinstance(key, tuple) else 0 for key in keys}
@@ -63,10 +69,7 @@ def _label_column(value: Any, argument: str, count: int) -> Any:
 def matrix_labels(mats: Any, count: int, poporder: Any, patchorder: Any, yearorder: Any) -> pd.DataFrame:
     """A row for each matrix. The keys of a dict stand in for orders that are left at their defaults."""
     orders = {"pop": poporder, "patch": patchorder, "year2": yearorder}
-    orders = {
-        name: None if all(map(absent, as_list(order))) and np.size(order) else order
-        for name, order in orders.items()
-    }
+    orders = {name: order if is_given(order) else None for name, order in orders.items()}
     is_keyed = isinstance(mats, Mapping) and not isinstance(mats, NamedList)
     for name, keys in (_key_labels(list(mats)) if is_keyed else {}).items():
         if orders[name] is None or (name != "year2" and isinstance(orders[name], Real) and orders[name] == 1):

@@ -8,8 +8,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pylefko._errors import InputError
+from pylefko.editing.given_matrices import is_given
 from pylefko.kernels.matrix_set import Matrix, is_sparse
-from pylefko.objects.arguments import absent, as_list, described, positions
+from pylefko.objects.arguments import as_list, described, positions
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.names import column_text, label_text, listed
 from pylefko.objects.results import LefkoMatList
@@ -48,20 +49,15 @@ def delete_lM(
     return with_matrices(lM, np.flatnonzero(~deleted).tolist())
 
 
-def _is_given(value: Any) -> bool:
-    items = as_list(value)
-    return not (items and all(map(absent, items)))
-
-
 def selected(model: LefkoMat, mat_num: Any, pop: Any, patch: Any, year: Any) -> NDArray[np.bool_]:
     """Which matrices have one of those numbers, or else all of those labels."""
     labels = _checked_labels(model)
-    if _is_given(mat_num):
+    if is_given(mat_num):
         return np.isin(np.arange(len(labels)), positions(mat_num, "mat_num", len(labels), "matrices"))
     wanted = {
         argument: [label_text(label) for label in as_list(value)]
         for argument, value in (("pop", pop), ("patch", patch), ("year", year))
-        if _is_given(value)
+        if is_given(value)
     }
     if not wanted:
         raise InputError("Say which matrices are meant, with mat_num, pop, patch or year.")

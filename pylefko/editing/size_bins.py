@@ -46,13 +46,12 @@ def bins_between(
     axis: str, sizes: Floats, halves: Floats, lows: Floats, highs: Floats, digits: int
 ) -> Columns:
     """The columns of one measure of size, for bins with given edges."""
-    bins = [_rounded(values, digits) for values in (lows, highs, (lows + highs) / 2, highs - lows)]
+    bins = [_rounded(values, digits) for values in (lows, highs, lows + (highs - lows) / 2, highs - lows)]
     return dict(zip([SIZES[axis], *bin_names(axis)], [sizes, halves, *bins], strict=True))
 
 
 def bins_around(axis: str, sizes: Floats, halves: Floats, digits: int) -> Columns:
-    bins = bins_between(axis, sizes, halves, sizes - halves, sizes + halves, digits)
-    return bins | {f"sizebin{axis}_center": _rounded(sizes, digits)}
+    return bins_between(axis, sizes, halves, sizes - halves, sizes + halves, digits)
 
 
 def with_automatic_bins(columns: Columns, counts: dict[str, Any], digits: dict[str, int]) -> Columns:
@@ -68,8 +67,8 @@ def with_automatic_bins(columns: Columns, counts: dict[str, Any], digits: dict[s
     names = joined["stage"].tolist()
     if repeated := repeated_names(names):
         warn(
-            f"Several stages are named {listed(repeated, most=3)}, as in lefko3. To tell them apart, give each "
-            "range its own group, or rename them in the column stage."
+            f"Several stages are named {listed(repeated, most=3)}, as in lefko3. To tell them apart, give "
+            "each range its own group, or rename them in the column stage."
         )
     return joined | {"stage": names, "comments": joined["comments"].tolist()}
 

@@ -2,11 +2,11 @@ import pickle
 
 import numpy as np
 import pytest
-from support import shared, shared_files
 
 import pylefko as pl
 from pylefko.analysis.cycles import unconnected_stages
 from pylefko.kernels.matrix_set import MatrixSet
+from support import shared, shared_files
 
 BROKEN = [[0, 2, 0], [0.5, 0.3, 0], [0, 0.2, 0.9]]
 
@@ -66,5 +66,5 @@ def test_breaks_are_those_that_lefko3_finds(name):
 def test_bad_input():
     with pytest.raises(pl.InputError, match="must be one of LefkoMat"):
         pl.summary(np.eye(2))
-    with pytest.raises(pl.InputError, match="takes colsums, check_cycle.*colsum"):
+    with pytest.raises(pl.InputError, match=r"takes colsums, check_cycle.*colsum"):
         pl.summary(pl.create_lM([BROKEN]), colsum=False)

@@ -1,10 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import shared
 
 import pylefko as pl
 from pylefko.files.examples import EXAMPLES
+from support import shared
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
