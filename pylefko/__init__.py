@@ -6,13 +6,18 @@ The public interface is what ``pylefko.__all__`` and ``pylefko.validation.__all_
 from pylefko._errors import InputError, PylefkoError, PylefkoWarning
 from pylefko._summary import summary
 from pylefko._version import __version__
+from pylefko.analysis.growth import lambda3
 from pylefko.analysis.interpret import matrix_interp
+from pylefko.analysis.means import lmean
+from pylefko.analysis.stochastic_growth import slambda3
 from pylefko.editing.create import create_lM
 from pylefko.editing.select import delete_lM
 from pylefko.editing.stageframe import sf_create
 from pylefko.files.examples import example
 from pylefko.files.load import load
 from pylefko.files.r_files import read_rdata, read_rds, write_rdata, write_rds
+from pylefko.kernels.random import RandomStream, set_seed
+from pylefko.ltre.one_way import ltre3
 from pylefko.objects.ltre import LefkoLTRE
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.results import (
@@ -38,15 +43,21 @@ __all__ = [
     "LefkoSens",
     "PylefkoError",
     "PylefkoWarning",
+    "RandomStream",
     "__version__",
     "create_lM",
     "delete_lM",
     "example",
+    "lambda3",
+    "lmean",
     "load",
+    "ltre3",
     "matrix_interp",
     "read_rdata",
     "read_rds",
+    "set_seed",
     "sf_create",
+    "slambda3",
     "summary",
     "write_rdata",
     "write_rds",

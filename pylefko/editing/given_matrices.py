@@ -19,25 +19,24 @@ from pylefko_compat.convert import NamedList, RArray, RList
 _ORDERS = {"pop": "poporder", "patch": "patchorder", "year2": "yearorder"}
 
 
+def is_one_matrix(value: Any) -> bool:
+    """Whether ``value`` is a lone matrix: an array, a table or a list of rows."""
+    if is_sparse(value) or getattr(value, "ndim", None) == 2:
+        return True
+    first = value[0] if isinstance(value, list | tuple) and value else None
+    return isinstance(first, list | tuple | np.ndarray) and len(first) > 0 and isinstance(first[0], Real)
+
+
 def matrix_list(mats: Any) -> list[Any]:
     """The matrices of a list, a dict or a 3-D array, or a lone matrix in a list."""
     if isinstance(mats, Mapping):
         return list(mats.values())
-    if is_sparse(mats) or getattr(mats, "ndim", None) == 2:
+    if is_one_matrix(mats):
         return [mats]
     if isinstance(mats, LefkoObject) or not pd.api.types.is_list_like(mats, allow_sets=False):
         hint = " Pass its element A." if isinstance(mats, LefkoObject) and "A" in mats else ""
         raise InputError(f"mats must be a list of matrices, not {described(mats)}.{hint}")
-    items = list(mats)
-    first = items[0] if items else None
-    is_row = isinstance(first, list | tuple | np.ndarray) and len(first) > 0 and isinstance(first[0], Real)
-    return [items] if is_row else items
-
-
-def is_given(labels: Any) -> bool:
-    """Whether an argument that takes one value or many is more than R's ``NA``."""
-    items = as_list(labels)
-    return not (items and all(map(absent, items)))
+    return list(mats)
 
 
 def _key_labels(keys: list[Any]) -> dict[str, list[Any]]:

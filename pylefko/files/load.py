@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from pylefko._errors import InputError
+from pylefko.editing.coerce import as_model
 from pylefko.files.r_files import FilePath, read_file
 from pylefko.objects.arguments import described
 from pylefko.objects.display import describe, one_line
@@ -77,8 +78,6 @@ def _as_object(value: RValue, place: str, reader: str) -> Any:
         raise InputError(
             f"Found no lefko3 object and no matrices: {place} holds {describe(found)}. Read it with {reader}."
         )
-    from pylefko.objects.coerce import as_model
-
     return as_model(found, place)
 
 

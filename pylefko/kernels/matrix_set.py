@@ -26,7 +26,8 @@ def sparse_matrix(values: Floats, rows: Ints, cols: Ints, size: int) -> Matrix:
 
     kept = values != 0
     starts = np.searchsorted(cols[kept], np.arange(size + 1))
-    return sparse.csc_array((values[kept], rows[kept], starts), shape=(size, size))
+    parts = values[kept], rows[kept].astype(np.intc), starts.astype(np.intc)
+    return sparse.csc_array(parts, shape=(size, size))
 
 
 def _stored(matrix: Matrix) -> tuple[Ints, Floats]:
@@ -103,6 +104,19 @@ class MatrixSet:
             self.size, [(each.positions, row) for each in (self, other) for row in each.values]
         )
         return both.with_values(both.values[: len(self)]), both.with_values(both.values[len(self) :])
+
+    def trimmed(self) -> tuple[Self, Ints]:
+        """The matrices without the stages that no rate touches, and the stages that are kept."""
+        touched = np.zeros(self.size, dtype=bool)
+        touched[self.rows] = touched[self.cols] = True
+        touched[0] |= not touched.any()
+        numbers = np.cumsum(touched) - 1
+        smaller = type(self)(int(touched.sum()), numbers[self.rows], numbers[self.cols], self.values)
+        return smaller, np.flatnonzero(touched)
+
+    def transposed(self) -> Self:
+        order = np.argsort(self.rows, kind="stable")
+        return type(self)(self.size, self.cols[order], self.rows[order], self.values[:, order])
 
     def dense(self) -> Floats:
         """All matrices as one array, of shape (matrices, size, size)."""

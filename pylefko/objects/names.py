@@ -56,3 +56,14 @@ def listed(items: Iterable[Any], most: int = 12) -> str:
     words = [label_text(item) for item in items]
     rest = f" and {len(words) - most} more" if len(words) > most else ""
     return ", ".join(words[:most]) + rest
+
+
+def telling_labels(labels: pd.DataFrame) -> pd.DataFrame:
+    """``patch``, with ``pop`` if there are several, and ``year2`` if a patch has several matrices."""
+    names = [name for name in ("pop", "patch") if name in labels]
+    if len(names) == 2 and len(set(column_text(labels, "pop"))) == 1:
+        names.remove("pop")
+    kept = pd.DataFrame({name: column(labels, name) for name in names}, index=labels.index)
+    if "year2" in labels and (not names or kept.duplicated().any()):
+        kept["year2"] = column(labels, "year2")
+    return kept

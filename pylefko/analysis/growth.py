@@ -1,0 +1,68 @@
+"""The deterministic growth rate."""
+
+from typing import Any
+
+import numpy as np
+
+from pylefko._errors import warn
+from pylefko.editing.coerce import bare_model
+from pylefko.editing.given_matrices import is_one_matrix
+from pylefko.kernels.eigen import growth_rates
+from pylefko.kernels.matrix_set import Floats
+from pylefko.objects.arguments import absent, choice, sparse_choice
+from pylefko.objects.model import LefkoMat
+from pylefko.objects.names import listed, matrix_name
+from pylefko.objects.rates import rates
+from pylefko.objects.results import LefkoMatList
+from pylefko_compat.convert import NamedList
+from pylefko_compat.values import NA_REAL
+
+
+def lambda3(mpm: Any, style: str | None = None, force_sparse: bool | str | None = None) -> Any:
+    """The growth rate λ of each matrix: its dominant eigenvalue.
+
+    λ is real and not negative for every life cycle, periodic and reducible ones too. Among several
+    matrices, one with a missing rate gets NaN and a warning.
+
+    Parameters
+    ----------
+    mpm
+        A :class:`LefkoMat` gives its labels with a column ``lambda``. One matrix gives a number, and a list
+        of matrices an array. A :class:`LefkoMatList` gives ``lambdas``, each model's mean λ, and ``summaries``.
+    style
+        Which of a model's matrices: "A" (the default), "U" or "F".
+    force_sparse
+        Accepted as in lefko3. The method is chosen by size, and the result is the same.
+
+    Examples
+    --------
+    >>> round(lambda3([[0, 0, 6], [0.5, 0, 0], [0, 1 / 3, 0]]), 12)
+    1.0
+    """
+    part = "A" if absent(style) else choice(style, "style", ["A", "U", "F"])
+    sparse_choice(force_sparse, "force_sparse")
+    if isinstance(mpm, LefkoMatList):
+        tables = [lambda3(model, part) for model in mpm]
+        return NamedList(
+            lambdas=np.array([table["lambda"].to_numpy().mean() for table in tables]), summaries=tables
+        )
+    model = bare_model(mpm, "mpm")
+    found = _growth_rates(model, part)
+    if model is not mpm:
+        return float(found[0]) if is_one_matrix(mpm) else found
+    table = model.labels.reset_index(drop=True)
+    table["lambda"] = found
+    return table
+
+
+def _growth_rates(model: LefkoMat, part: str) -> Floats:
+    matrices = rates(model, "mpm", part, missing="keep")
+    missing = np.isnan(matrices.values).any(axis=1)
+    if not missing.any():
+        return growth_rates(matrices)
+    if len(missing) == 1:
+        rates(model, "mpm", part)  # raises the error that names the transition
+    names = [matrix_name(model.labels, index) for index in np.flatnonzero(missing)[:3]]
+    more = f" and {missing.sum() - 3} more" if missing.sum() > 3 else ""
+    warn(f"lambda is NaN where a rate is missing: in {listed(names)}{more}.")
+    return np.where(missing, NA_REAL, growth_rates(matrices.with_values(np.nan_to_num(matrices.values))))

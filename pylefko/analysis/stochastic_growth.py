@@ -1,0 +1,112 @@
+"""The stochastic growth rate."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pylefko.editing.coerce import bare_model
+from pylefko.kernels.eigen import dominant
+from pylefko.kernels.environments import draw_years
+from pylefko.kernels.matrix_set import Floats, Ints, MatrixSet
+from pylefko.kernels.random import RandomStream, stream_for
+from pylefko.kernels.stochastic import log_growth
+from pylefko.objects.arguments import flag, sparse_choice, whole_number
+from pylefko.objects.groups import Series, YearWeights, grouped, mean_series, patch_series, years_of
+from pylefko.objects.model import LefkoMat
+from pylefko.objects.rates import rates
+from pylefko.objects.results import LefkoMatList
+
+
+def slambda3(
+    mpm: Any,
+    times: int = 10000,
+    historical: bool = False,
+    tweights: Any = None,
+    force_sparse: bool | str | None = None,
+    *,
+    rng: RandomStream | None = None,
+) -> pd.DataFrame:
+    """The stochastic growth rate a = log λₛ of each patch, and of each population's yearly means.
+
+    The mean of the log growth over ``times`` random years, from the stable structure of the mean matrix
+    (Tuljapurkar, Horvitz and Pascarella 2003). If the years drawn kill the population, ``a`` is −∞.
+
+    Parameters
+    ----------
+    mpm
+        A :class:`LefkoMat` of yearly matrices, a :class:`LefkoMatList`, or a list of matrices, one a year.
+    times
+        The number of years to draw for each row.
+    historical, force_sparse
+        Accepted as in lefko3. They do not change the result.
+    tweights
+        A weight for each year, in order of appearance, or a matrix whose column j weights the year that
+        follows year j. A patch that lacks a year draws from those it has.
+    rng
+        A stream to use in place of the shared one.
+
+    Returns
+    -------
+    DataFrame
+        ``pop``, ``patch`` ("0" for a population), ``a``, and the ``var``, ``sd`` and ``se`` of the log growth.
+
+    Examples
+    --------
+    >>> import pylefko as pl
+    >>> pl.set_seed(42)
+    >>> pl.slambda3(pl.example("anthyllis")).columns.tolist()
+    ['pop', 'patch', 'a', 'var', 'sd', 'se']
+    """
+    times, stream = whole_number(times, "times", 1), stream_for(rng)
+    flag(historical, "historical")
+    sparse_choice(force_sparse, "force_sparse")
+    if isinstance(mpm, LefkoMatList):
+        tables = [slambda3(model, times, tweights=tweights, rng=stream) for model in mpm]
+        for number, table in enumerate(tables, 1):
+            table.insert(0, "replicate", number)
+        return pd.concat(tables, ignore_index=True)
+
+    series, weights = series_with_means(bare_model(mpm, "mpm"), "mpm", "slambda3", tweights)
+    matrices, sequences = joined(series, draw_for_each(series, weights, times, stream))
+    means = np.array([each.matrices.values.mean(axis=0) for each in series])
+    logs = log_growth(matrices, sequences, dominant(matrices.with_values(means)).right)
+    labels = {"pop": [each.pop for each in series], "patch": [each.patch for each in series]}
+    return pd.DataFrame({**labels, **_moments(logs)})
+
+
+def series_with_means(
+    model: LefkoMat, argument: str, analysis: str, tweights: Any
+) -> tuple[list[Series], YearWeights]:
+    """Each patch's years, then each population's yearly means if there are several patches."""
+    series = patch_series(rates(model, argument), model.labels, argument, analysis)
+    if len(series) > 1:
+        pops = grouped(each.pop for each in series).values()
+        series += [mean_series([series[member] for member in members]) for members in pops]
+    return series, YearWeights(tweights, years_of(model.labels, argument, analysis))
+
+
+def draw_for_each(series: list[Series], weights: YearWeights, times: int, stream: RandomStream) -> Ints:
+    """(series, times) years. lefko3 draws for patches in text order, and then for the populations."""
+    chances = [weights.of(each.years) for each in series]
+    turns = sorted(
+        range(len(series)), key=lambda k: (series[k].is_mean, f"{series[k].pop} {series[k].patch}")
+    )
+    drawn = np.empty((len(series), times), dtype=np.intp)
+    for turn in turns:
+        drawn[turn] = draw_years(chances[turn], stream.uniform(times))
+    return drawn
+
+
+def joined(series: list[Series], drawn: Ints) -> tuple[MatrixSet, Ints]:
+    """All series' matrices as one set, and the years drawn as numbers within it."""
+    counts = np.array([len(each.years) for each in series])
+    values = np.concatenate([each.matrices.values for each in series])
+    return series[0].matrices.with_values(values), drawn + (np.cumsum(counts) - counts)[:, None]
+
+
+def _moments(logs: Floats) -> dict[str, Floats]:
+    times = logs.shape[1]
+    with np.errstate(invalid="ignore"):
+        variance = logs.var(axis=1, ddof=min(1, times - 1))
+    return {"a": logs.mean(axis=1), "var": variance, "sd": np.sqrt(variance), "se": np.sqrt(variance / times)}

@@ -1,0 +1,142 @@
+"""Growth rates and dominant eigenvectors of any non-negative matrices.
+
+A life cycle falls into classes of stages that can all reach each other. The growth rate is the largest of
+the classes' own roots, which are simple and so can be found to full precision. The stable structure lives on
+the stages that the dominant class feeds, and reproductive value on those that feed it: elsewhere they are
+exactly 0. All matrices of a set are treated as one graph, in which stage i of matrix k is node k·size + i.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pylefko.kernels import perron
+from pylefko.kernels.matrix_set import Floats, Ints, Matrix, MatrixSet, sparse_matrix
+
+_TIE = 1e-12
+_ALWAYS_DENSE = 150
+_DENSE_SHARE = 0.1
+
+
+@dataclass(frozen=True)
+class Dominant:
+    """For each matrix: its root, its vectors (each sums to 1), and whether several classes share that root."""
+
+    roots: Floats
+    right: Floats
+    left: Floats
+    tied: NDArray[np.bool_]
+
+    @property
+    def overlap(self) -> Floats:
+        """v·w. It is 0 where one dominant class feeds another, and then sensitivities do not exist."""
+        return (self.left * self.right).sum(axis=1)
+
+    def sensitivities(self, rows: Ints, cols: Ints) -> Floats:
+        """∂λ/∂a at the given elements, a row a matrix."""
+        return self.left[:, rows] * self.right[:, cols] / self.overlap[:, None]
+
+
+@dataclass(frozen=True)
+class _Graph:
+    """The non-zero rates of all matrices, in column-major order."""
+
+    nodes: int
+    targets: Ints
+    sources: Ints
+    rates: Floats
+
+    @classmethod
+    def of(cls, matrices: MatrixSet) -> "_Graph":
+        offsets = np.arange(len(matrices))[:, None] * matrices.size
+        used = matrices.values != 0
+        targets, sources = (offsets + matrices.rows)[used], (offsets + matrices.cols)[used]
+        return cls(len(matrices) * matrices.size, targets, sources, matrices.values[used])
+
+    def matrix(self) -> Matrix:
+        return sparse_matrix(self.rates, self.targets, self.sources, self.nodes)
+
+
+def _class_solutions(graph: _Graph, classes: Ints) -> tuple[Floats, Floats, Floats]:
+    """For each node: its class's root, and its element of that class's own right and left vectors."""
+    sizes = np.bincount(classes)
+    order = np.argsort(classes, kind="stable")
+    place = np.empty_like(order)
+    place[order] = np.arange(graph.nodes) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+    edge_class = classes[graph.sources]
+    edge_size = np.where(edge_class == classes[graph.targets], sizes[edge_class], 0)
+    roots, right, left = np.zeros(graph.nodes), np.ones(graph.nodes), np.ones(graph.nodes)
+    roots[graph.sources[edge_size == 1]] = graph.rates[edge_size == 1]
+    for size in np.unique(sizes[sizes > 1]):
+        members = order[sizes[classes[order]] == size].reshape(-1, size)
+        edges = np.flatnonzero(edge_size == size)
+        blocks = (np.cumsum(sizes == size) - 1)[edge_class[edges]]
+        rows, cols, rates = place[graph.targets[edges]], place[graph.sources[edges]], graph.rates[edges]
+        if size <= _ALWAYS_DENSE or len(edges) > _DENSE_SHARE * members.size * size:
+            stack = np.zeros((len(members), size, size))
+            stack[blocks, rows, cols] = rates
+            found, right[members], left[members] = perron.by_squaring(stack)
+            roots[members] = found[:, None]
+            continue
+        for block, nodes in enumerate(members):
+            own = blocks == block
+            matrix = sparse_matrix(rates[own], rows[own], cols[own], size)
+            roots[nodes], right[nodes], left[nodes] = perron.by_inverse_iteration(matrix)
+    return roots, right, left
+
+
+def _classes(graph: _Graph) -> Ints:
+    from scipy.sparse.csgraph import connected_components
+
+    return connected_components(graph.matrix().T, connection="strong")[1].astype(np.intp)
+
+
+def growth_rates(matrices: MatrixSet) -> Floats:
+    """λ for each matrix."""
+    graph = _Graph.of(matrices)
+    return _class_solutions(graph, _classes(graph))[0].reshape(len(matrices), -1).max(axis=1)
+
+
+def _reached(matrix: Matrix, starts: Ints) -> NDArray[np.bool_]:
+    """The nodes that the starts lead to, themselves included. Columns lead to rows."""
+    from scipy.sparse.csgraph import dijkstra
+
+    if len(starts) == 0:
+        return np.zeros(matrix.shape[0], dtype=bool)
+    return np.isfinite(dijkstra(matrix.T, indices=np.unique(starts), unweighted=True, min_only=True))
+
+
+def _extended(matrix: Matrix, own: Floats, leading: NDArray[np.bool_], roots: Floats) -> Floats:
+    """Right vectors of the whole matrices, from their parts on the leading classes."""
+    vector = np.where(leading, own, 0)
+    fed = np.flatnonzero(_reached(matrix, np.flatnonzero(leading)) & ~leading)
+    if len(fed):
+        vector[fed] = perron.factors_above_root(matrix[fed][:, fed], roots[fed]).solve((matrix @ vector)[fed])
+    return vector
+
+
+def dominant(matrices: MatrixSet) -> Dominant:
+    """λ and its eigenvectors for each matrix. Classes that tie for λ get equal shares."""
+    graph, shape = _Graph.of(matrices), (len(matrices), matrices.size)
+    classes = _classes(graph)
+    class_roots, right, left = _class_solutions(graph, classes)
+    roots = class_roots.reshape(shape).max(axis=1)
+    node_roots = np.repeat(roots, matrices.size)
+    leading = class_roots >= node_roots * (1 - _TIE)
+    first = classes.reshape(shape)[np.arange(len(roots)), leading.reshape(shape).argmax(axis=1)]
+    tied = (leading.reshape(shape) & (classes.reshape(shape) != first[:, None])).any(axis=1)
+    if classes.max() >= len(matrices):
+        matrix = graph.matrix()
+        last, earliest = leading, leading
+        if tied.any():
+            # Of tied classes in a chain, only the last has a right vector, and only the first a left one.
+            between = classes[graph.sources] != classes[graph.targets]
+            last = leading & ~_reached(matrix.T, graph.sources[between & leading[graph.targets]])
+            earliest = leading & ~_reached(matrix, graph.targets[between & leading[graph.sources]])
+        right, left = (
+            _extended(matrix, right, last, node_roots),
+            _extended(matrix.T, left, earliest, node_roots),
+        )
+    right, left = right.reshape(shape), left.reshape(shape)
+    return Dominant(roots, right / right.sum(axis=1)[:, None], left / left.sum(axis=1)[:, None], tied)

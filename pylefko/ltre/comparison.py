@@ -1,0 +1,120 @@
+"""What an LTRE compares: treatments and reference, checked and put on the same elements."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pylefko._errors import InputError
+from pylefko.editing.coerce import as_model, bare_model
+from pylefko.editing.create import create_lM
+from pylefko.kernels.matrix_set import MatrixSet, is_sparse
+from pylefko.objects.arguments import absent, positions
+from pylefko.objects.groups import Series, YearWeights, mean_series, patch_series, patches_of, years_of
+from pylefko.objects.ltre import LefkoLTRE
+from pylefko.objects.model import LefkoMat
+from pylefko.objects.names import listed, stage_names
+from pylefko.objects.rates import rates
+
+_SPARSE_ABOVE = 50  # stages, if no more than half of the first matrix is filled: lefko3's "auto"
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """``chosen`` holds the reference matrices that the user picked, or None for the default: all of ``mats``."""
+
+    model: LefkoMat
+    treatments: MatrixSet
+    chosen: MatrixSet | None
+
+    @classmethod
+    def of(cls, mats: Any, refmats: Any, ref: Any, yearly: bool) -> "Comparison":
+        model = as_model(mats, "mats", as_patches=not yearly)
+        treatments, chosen = rates(model, "mats"), None
+        if not absent(refmats):
+            control = bare_model(refmats, "refmats")
+            chosen = rates(control, "refmats")
+            _check_same_stages(model, control)
+            treatments, chosen = treatments.aligned(chosen)
+            if model is not mats:
+                _share_stages(model, control if control is refmats else None, treatments, chosen)
+        if not absent(ref):
+            source = treatments if chosen is None else chosen
+            chosen = source.take(positions(ref, "ref", len(source), "matrices"))
+        return cls(model, treatments, chosen)
+
+    @property
+    def reference(self) -> MatrixSet:
+        return self.treatments if self.chosen is None else self.chosen
+
+    def wants_sparse(self, asked: bool | None) -> bool:
+        """Whether lefko3 would give sparse contributions."""
+        size, filled = self.treatments.size, np.count_nonzero(self.treatments.values[0])
+        automatic = size > _SPARSE_ABOVE and filled <= size**2 / 2
+        return is_sparse(self.model.A[0]) or (automatic if asked is None else asked)
+
+    def result(self, parts: dict[str, Any], by_patch: bool, append: bool = False) -> LefkoLTRE:
+        """The parts as lefko3's object, with a row of labels for each patch or for each matrix."""
+        labels = self.model.labels
+        if by_patch:
+            firsts = [members[0] for members in patches_of(labels).values()]
+            labels = labels.iloc[firsts, np.flatnonzero(labels.columns.isin(["pop", "patch"]))]
+        stages = {"ahstages": None, "agestages": pd.NA, "hstages": pd.NA}
+        elements = parts | stages | self.model._copied(*stages) | {"labels": labels.reset_index(drop=True)}
+        return LefkoLTRE._from_elements(elements | (self.model._copied("A", "U", "F") if append else {}))
+
+
+def _check_same_stages(model: LefkoMat, control: LefkoMat) -> None:
+    ours, theirs = stage_names(model), stage_names(control)
+    if len(ours) != len(theirs):
+        raise InputError(f"mats has matrices of {len(ours)} stages, but refmats has {len(theirs)}.")
+    if ours != theirs and sorted(ours) == sorted(theirs):
+        raise InputError(
+            f"mats has its stages in the order {listed(ours)}, but refmats has {listed(theirs)}."
+        )
+
+
+def _share_stages(
+    model: LefkoMat, control: LefkoMat | None, treatments: MatrixSet, chosen: MatrixSet
+) -> None:
+    """Bare treatments take the reference's stages, or else stages inferred from both sides."""
+    if control is None:
+        both = treatments.with_values(np.concatenate([treatments.values, chosen.values]))
+        control = create_lM(both.matrices(sparse=True), UFdecomp=False, sparse_output=True)
+        control.ahstages["stage"] = stage_names(model)
+    model._elements |= control._copied("ahstages", "hstages", "agestages")
+
+
+@dataclass(frozen=True)
+class YearlyComparison:
+    """Each patch's years against the reference's. Chosen reference matrices count as one year each."""
+
+    patches: list[Series]
+    reference: Series
+    years: list[str]
+    weights: YearWeights
+
+    @classmethod
+    def of(cls, comparison: Comparison, tweights: Any, tol: float, analysis: str) -> "YearlyComparison":
+        def cleaned(matrices: MatrixSet) -> MatrixSet:
+            return matrices.with_values(np.where(matrices.values < tol, 0, matrices.values))
+
+        labels = comparison.model.labels
+        patches = patch_series(cleaned(comparison.treatments), labels, "mats", analysis)
+        if lone := [patch for patch in patches if len(patch.years) == 1]:
+            raise InputError(
+                f"{analysis} needs at least two years in each patch, but mats has only one year "
+                f"({lone[0].years[0]}) in {lone[0].name}. A deterministic LTRE needs just one."
+            )
+        years = list(dict.fromkeys(years_of(labels, "mats", analysis)))
+        if comparison.chosen is None:
+            reference = mean_series(patches)
+        elif len(comparison.chosen) == 1:
+            raise InputError(
+                f"{analysis} needs at least two reference matrices, one a year, but has only one."
+            )
+        else:
+            extra = [f"reference {number + 1}" for number in range(len(years), len(comparison.chosen))]
+            reference = Series("", "", [*years, *extra][: len(comparison.chosen)], cleaned(comparison.chosen))
+        return cls(patches, reference, years, YearWeights(tweights, years))

@@ -1,0 +1,120 @@
+"""lefko3's three one-way LTREs."""
+
+import difflib
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Any, ParamSpec
+
+from pylefko._errors import InputError, warn
+from pylefko.kernels.random import RandomStream, stream_for
+from pylefko.ltre.comparison import Comparison, YearlyComparison
+from pylefko.ltre.conventions import Lefko3Conventions
+from pylefko.ltre.deterministic import deterministic_contributions
+from pylefko.ltre.small_noise import small_noise_parts
+from pylefko.ltre.stochastic import stochastic_contributions
+from pylefko.objects.arguments import absent, flag, number, sparse_choice, whole_number
+from pylefko.objects.ltre import LefkoLTRE
+
+_Arguments = ParamSpec("_Arguments")
+_OLD_NAMES = {"steps": "times", "time_weights": "tweights", "force_sparse": "sparse", "rseed": "seed"}
+
+
+def _with_old_names(function: Callable[_Arguments, LefkoLTRE]) -> Callable[_Arguments, LefkoLTRE]:
+    names = list(inspect.signature(function).parameters)
+
+    @functools.wraps(function)
+    def renaming(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> LefkoLTRE:
+        for old in [name for name in kwargs if name not in names]:
+            if (new := _OLD_NAMES.get(old)) is None:
+                hint = "".join(
+                    f" Did you mean {close}?" for close in difflib.get_close_matches(old, names, 1)
+                )
+                raise InputError(f"ltre3 has no argument {old}.{hint}")
+            if new in kwargs or new in names[: len(args)]:
+                raise InputError(f"ltre3 was given both {new} and its old name, {old}. Give {new} alone.")
+            warn(f"The argument {old} of ltre3 is deprecated. Use {new}.", DeprecationWarning)
+            kwargs[new] = kwargs.pop(old)
+        return function(*args, **kwargs)
+
+    return renaming
+
+
+@_with_old_names
+def ltre3(
+    mats: Any,
+    refmats: Any = None,
+    ref: Any = None,
+    stochastic: bool = False,
+    times: int = 10000,
+    burnin: int = 3000,
+    tweights: Any = None,
+    sparse: bool | str = "auto",
+    seed: Any = None,
+    append_mats: bool = False,
+    sna_ltre: bool = False,
+    tol: float = 1e-30,
+    *,
+    rng: RandomStream | None = None,
+) -> LefkoLTRE:
+    """Split differences in growth rate into the contributions of each transition.
+
+    The deterministic LTRE (Caswell 2001) compares each matrix with the mean of the reference matrices. The
+    stochastic (Davison et al. 2010) and small-noise (Davison et al. 2013) LTREs compare each patch's years
+    with the reference's. They follow lefko3 where it departs from those papers: see docs/methods.md.
+
+    Parameters
+    ----------
+    mats
+        The treatments: a :class:`LefkoMat`, one matrix, or a list or dict of matrices.
+    refmats
+        The reference, in any of those forms. By default it is ``mats`` itself: for the two stochastic
+        methods, each year's mean over the patches. Given to those, each matrix counts as one year.
+    ref
+        Which matrices of ``refmats``, or else of ``mats``, make the reference, counted from 1.
+    stochastic, sna_ltre
+        Choose the stochastic or the small-noise method. ``sna_ltre`` wins if both are set.
+    times, burnin
+        The number of random years to average over, and the number to run before them.
+    tweights
+        A weight for each year, in order of appearance. The stochastic method also takes a matrix whose
+        column j weights the year that follows year j. Small noise counts whole weights as repeated years.
+    sparse
+        "yes", "no" or "auto": whether the contributions of a dense model are sparse arrays.
+    seed
+        Reseeds the random stream first.
+    append_mats
+        Whether the result also holds ``A``, ``U`` and ``F``.
+    tol
+        The two stochastic methods take smaller rates as 0.
+    rng
+        A stream to use in place of the shared one.
+
+    Examples
+    --------
+    >>> control, treatment = [[0.1, 2.0], [0.5, 0.8]], [[0.1, 1.0], [0.5, 0.8]]
+    >>> ltre3(treatment, refmats=control).cont_mean[0].round(4)
+    array([[ 0.    , -0.2676],
+           [ 0.    ,  0.    ]])
+    """
+    small_noise, append = flag(sna_ltre, "sna_ltre"), flag(append_mats, "append_mats")
+    by_patch = flag(stochastic, "stochastic") or small_noise
+    times, burnin, tol = (
+        whole_number(times, "times", 1),
+        whole_number(burnin, "burnin", 0),
+        number(tol, "tol", 0),
+    )
+    comparison = Comparison.of(mats, refmats, ref, yearly=by_patch)
+    as_sparse, rules = comparison.wants_sparse(sparse_choice(sparse, "sparse")), Lefko3Conventions()
+
+    if small_noise:
+        yearly = YearlyComparison.of(comparison, tweights, tol, "A small-noise LTRE")
+        parts = small_noise_parts(yearly, rules, as_sparse)
+    elif by_patch:
+        yearly = YearlyComparison.of(comparison, tweights, tol, "A stochastic LTRE")
+        stream = stream_for(rng, None if absent(seed) else seed)
+        found = stochastic_contributions(yearly, rules, stream, times, burnin, tol)
+        parts = {name: contributions.matrices(as_sparse) for name, contributions in found.items()}
+    else:
+        parts = {"cont_mean": deterministic_contributions(comparison).matrices(as_sparse)}
+    return comparison.result(parts, by_patch, append)

@@ -1,0 +1,46 @@
+"""The small-noise LTRE (Davison et al. 2013)."""
+
+from typing import Any
+
+import numpy as np
+
+from pylefko._errors import InputError
+from pylefko.analysis.eigenvectors import differentiable
+from pylefko.kernels.small_noise import Factors, PairTerms, moments
+from pylefko.ltre.comparison import YearlyComparison
+from pylefko.ltre.conventions import Lefko3Conventions
+from pylefko.objects.pairs import PairMatrices, PairSet
+
+
+def small_noise_parts(yearly: YearlyComparison, rules: Lefko3Conventions, sparse: bool) -> dict[str, Any]:
+    """The elements of the result: the mean term, the three pair terms, and log λ of the mean matrices."""
+    if yearly.weights.is_chain:
+        raise InputError("The small-noise LTRE takes years as independent, so tweights cannot be a matrix.")
+    if yearly.weights.given and len(yearly.reference.years) != len(yearly.years):
+        raise InputError(
+            f"tweights weights the {len(yearly.years)} years of mats, but the reference has "
+            f"{len(yearly.reference.years)} matrices. Give it one for each year."
+        )
+    sides = [*yearly.patches, yearly.reference]
+    found = [moments(side.matrices.values, yearly.weights.of(side.years)) for side in sides]
+    means = yearly.reference.matrices.with_values(np.array([mean for mean, _ in found]))
+    names = [*(patch.name for patch in yearly.patches), "the reference"]
+    eigen = differentiable(means, lambda index: f"the mean matrix of {names[index]}")
+    elasticities = eigen.sensitivities(means.rows, means.cols) * means.values / eigen.roots[:, None]
+
+    *patches, reference = (
+        Factors.of(each, *moment) for each, moment in zip(elasticities, found, strict=True)
+    )
+    sign, lowest = rules.pair_sign(), rules.lowest_correlation()
+    pairs = PairSet(
+        [PairTerms.of(means.positions, each, reference, sign, lowest) for each in patches], means.size, sparse
+    )
+    change = rules.mean_change(means.values[:-1], means.values[-1], sparse)
+    return {
+        "cont_mean": means.with_values(change * elasticities[-1]).matrices(sparse),
+        "cont_elas": PairMatrices(pairs, "elas"),
+        "cont_cv": PairMatrices(pairs, "cv"),
+        "cont_corr": PairMatrices(pairs, "corr"),
+        "r_values_m": np.log(eigen.roots[:-1]),
+        "r_value_ref": float(np.log(eigen.roots[-1])),
+    }

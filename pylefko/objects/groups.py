@@ -1,0 +1,133 @@
+"""How a model's matrices fall into populations, patches and years, and how years are weighted."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from pylefko._errors import InputError
+from pylefko.kernels.matrix_set import Floats, MatrixSet
+from pylefko.objects.arguments import absent
+from pylefko.objects.names import column_text, listed, matrix_name
+
+Key = TypeVar("Key", bound=Hashable)
+
+
+def grouped(keys: Iterable[Key]) -> dict[Key, list[int]]:
+    """The positions of each key, in order of appearance."""
+    groups: dict[Key, list[int]] = {}
+    for index, key in enumerate(keys):
+        groups.setdefault(key, []).append(index)
+    return groups
+
+
+def group_means(values: Floats, groups: Iterable[Sequence[int]]) -> Floats:
+    """The mean of each group of rows. Where all of a group agree, it is exactly their value."""
+    parts = [values[list(group)] for group in groups]
+    return np.array([part[0] + (part - part[0]).mean(axis=0) for part in parts])
+
+
+def _labels(labels: pd.DataFrame, name: str) -> list[str]:
+    return column_text(labels, name) if name in labels else ["1"] * len(labels)
+
+
+def patches_of(labels: pd.DataFrame) -> dict[tuple[str, str], list[int]]:
+    """The matrices of each (population, patch), in order of appearance."""
+    return grouped(zip(_labels(labels, "pop"), _labels(labels, "patch"), strict=True))
+
+
+@dataclass(frozen=True)
+class Series:
+    """The yearly matrices of one patch, or of the mean over several."""
+
+    pop: str
+    patch: str
+    years: list[str]
+    matrices: MatrixSet
+    is_mean: bool = False
+
+    @property
+    def name(self) -> str:
+        return f"pop {self.pop}, patch {self.patch}"
+
+
+def years_of(labels: pd.DataFrame, argument: str, analysis: str) -> list[str]:
+    """Each matrix's year. Unlabelled matrices are one year each."""
+    if labels.columns.empty:
+        return [str(number) for number in range(1, len(labels) + 1)]
+    if "year2" not in labels:
+        raise InputError(
+            f"{analysis} needs yearly matrices, but the labels of {argument} have no year2: it holds means."
+        )
+    return column_text(labels, "year2")
+
+
+def patch_series(matrices: MatrixSet, labels: pd.DataFrame, argument: str, analysis: str) -> list[Series]:
+    years, series = years_of(labels, argument, analysis), []
+    for (pop, patch), members in patches_of(labels).items():
+        own = [years[member] for member in members]
+        if repeats := [places for places in grouped(own).values() if len(places) > 1]:
+            first, second = (matrix_name(labels, members[place]) for place in repeats[0][:2])
+            raise InputError(
+                f"{argument}: {first} and {second} have the same labels. Give each its own year."
+            )
+        series.append(Series(pop, patch, own, matrices.take(members)))
+    return series
+
+
+def mean_series(series: Sequence[Series]) -> Series:
+    """One matrix a year, the mean over the patches that have that year. Its patch is "0", as in lefko3."""
+    years = grouped(year for each in series for year in each.years)
+    means = group_means(np.concatenate([each.matrices.values for each in series]), years.values())
+    return Series(series[0].pop, "0", list(years), series[0].matrices.with_values(means), is_mean=True)
+
+
+class YearWeights:
+    """``tweights``: a weight for each year in order of appearance, or a Markov chain read by columns."""
+
+    def __init__(self, tweights: Any, years: Iterable[str]) -> None:
+        self._places = {year: place for place, year in enumerate(dict.fromkeys(years))}
+        self._weights = None if absent(tweights) else self._checked(tweights)
+
+    def _checked(self, tweights: Any) -> Floats:
+        count = len(self._places)
+        try:
+            weights = np.array(tweights, dtype=float, ndmin=1)
+        except (TypeError, ValueError):
+            raise InputError("tweights must be numbers: one for each year, or a square matrix.") from None
+        if weights.shape not in ((count,), (count, count)):
+            raise InputError(
+                f"tweights has {' by '.join(map(str, weights.shape))} values, but there are {count} years "
+                f"({listed(self._places)}). Give one weight for each, or a {count} by {count} matrix."
+            )
+        if len(bad := np.argwhere(~(weights >= 0) | np.isinf(weights))):
+            year = list(self._places)[bad[0][0]]
+            raise InputError(
+                f"tweights must be 0 or more, but has {weights[tuple(bad[0])]:g} for year {year}."
+            )
+        return weights
+
+    @property
+    def given(self) -> bool:
+        return self._weights is not None
+
+    @property
+    def is_chain(self) -> bool:
+        return self._weights is not None and self._weights.ndim == 2
+
+    @property
+    def all_equal(self) -> bool:
+        return self._weights is None or bool(np.ptp(self._weights) == 0)
+
+    def of(self, years: Sequence[str]) -> Floats:
+        """The weights of just these years, in this order."""
+        if self._weights is None:
+            return np.ones(len(years))
+        places = [self._places[year] for year in years]
+        weights = self._weights[np.ix_(places, places)] if self.is_chain else self._weights[places]
+        if not np.all(totals := weights.sum(axis=0) > 0):
+            after = f" after year {years[int(np.argmin(totals))]}" if self.is_chain else ""
+            raise InputError(f"tweights gives no chance to any of the years {listed(years)}{after}.")
+        return weights
