@@ -1,0 +1,52 @@
+"""A virtual environment for each script, made on first use. Needs only the standard library.
+
+An old Python must be able to parse this file and the two that import it, so as to say that it is too old.
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+OLDEST_PYTHON = (3, 11)
+
+
+def prepare(name: str, extras: str = "") -> Path:
+    """The folder of commands of ``.venv-<name>``, in which this checkout is installed."""
+    if sys.version_info < OLDEST_PYTHON:
+        needed, found = (".".join(map(str, version[:2])) for version in (OLDEST_PYTHON, sys.version_info))
+        sys.exit(f"pylefko needs Python {needed} or later, and this is {found}. See https://www.python.org/.")
+    folder = ROOT / f".venv-{name}"
+    commands = folder / ("Scripts" if os.name == "nt" else "bin")
+    stamp, wanted = folder / "installed.txt", _fingerprint(extras)
+    if not (stamp.is_file() and stamp.read_text(encoding="utf-8") == wanted):
+        print(f"Installing pylefko and what it needs in {folder.name} ...", flush=True)
+        _install(folder, commands / "python", extras)
+        # Written last, so that an interrupted installation is done again.
+        stamp.write_text(wanted, encoding="utf-8")
+    return commands
+
+
+def call(*command: object) -> int:
+    """Run a command in the checkout, and return its exit code."""
+    sys.stdout.flush()
+    try:
+        return subprocess.call([str(word) for word in command], cwd=ROOT)
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+def _fingerprint(extras: str) -> str:
+    """What an environment depends on. It also stops working if the checkout or Python moves."""
+    setting = repr((extras, str(ROOT), sys.base_prefix, sys.version)).encode()
+    return hashlib.sha256(setting + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
+
+
+def _install(folder: Path, python: Path, extras: str) -> None:
+    if call(sys.executable, "-m", "venv", "--clear", folder):
+        sys.exit(f"Could not make {folder}. On Debian and Ubuntu, first run: apt install python3-venv")
+    project = f".[{extras}]" if extras else "."
+    if call(python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", project):
+        sys.exit("Could not install the packages that pylefko needs; pip says why above.")

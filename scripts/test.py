@@ -1,0 +1,33 @@
+"""Run the tests. Any other argument goes to pytest, with paths relative to the checkout."""
+
+import argparse
+import sys
+
+from _environment import call, prepare
+
+LINTERS = ["ruff check .", "ruff format --check .", "mypy", "lint-imports"]
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser.add_argument("--all", action="store_true", help="include the slow tests")
+    parser.add_argument("--lint", action="store_true", help="also check style, types and import direction")
+    options, for_pytest = parser.parse_known_args()
+    commands = prepare("test", "test,lint")
+
+    failed = []
+    for linter in LINTERS if options.lint else []:
+        print(f"\n$ {linter}")
+        program, *arguments = linter.split()
+        if call(commands / program, *arguments):
+            failed.append(linter)
+    selection = ["-m", "slow or not slow"] if options.all else []
+    if call(commands / "python", "-m", "pytest", "-q", "-n", "auto", *selection, *for_pytest):
+        failed.append("pytest")
+    if failed:
+        print(f"\nFailed: {', '.join(failed)}")
+    return 1 if failed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

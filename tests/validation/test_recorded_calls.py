@@ -1,0 +1,46 @@
+"""pylefko gives lefko3's result on every recorded call."""
+
+import pytest
+
+from pylefko.validation.cases import find_cases, shipped_fixtures
+from pylefko.validation.outcomes import Status, check
+from support import ROOT, need_lefko3, run_r, shared, shared_files
+
+FIXTURES = find_cases([shipped_fixtures()])
+
+
+def assert_matches(path):
+    outcome = check(path)
+    assert outcome.status is Status.MATCH, "\n".join([path.name, *outcome.explanation()])
+    assert all(warning.startswith("Pylefko") for warning in outcome.warnings), outcome.warnings
+
+
+@pytest.mark.parametrize("path", FIXTURES, ids=lambda path: path.stem)
+def test_fixture(path):
+    assert_matches(path)
+
+
+@pytest.mark.parametrize("name", shared_files("reference/ltre/*.rds"))
+def test_reference_case(name):
+    assert_matches(shared(name))
+
+
+def test_no_reference_case_is_missing():
+    assert len(find_cases([shared("reference", "ltre")])) == 271
+
+
+def test_fixtures_stay_small():
+    assert sum(path.stat().st_size for path in shipped_fixtures().rglob("*")) < 2_000_000
+
+
+@pytest.mark.slow
+def test_the_script_records_every_fixture_again(tmp_path):
+    need_lefko3()
+    run_r(
+        'quit(status = system2(file.path(R.home("bin"), "Rscript"), shQuote(commandArgs(TRUE))))',
+        *(ROOT / "scripts" / "record_fixtures.R", ".", tmp_path),
+    )
+    recorded = find_cases([tmp_path])
+    assert [path.name for path in recorded] == [path.name for path in FIXTURES]
+    for path in recorded:
+        assert_matches(path)
