@@ -14,6 +14,7 @@ from pylefko.objects.base import LefkoObject
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.rates import rates, square_matrices
 from pylefko.objects.results import LefkoMatList
+from pylefko_compat.convert import NamedList
 
 
 def bare_model(value: Any, argument: str) -> LefkoMat:
@@ -45,6 +46,8 @@ def as_model(value: Any, argument: str, as_patches: bool = False) -> LefkoMat:
         return bare
     rates(bare, argument)
     orders = {}
-    if as_patches and not isinstance(value, Mapping):
-        orders["patchorder"] = list(range(1, len(bare.A) + 1))
+    if as_patches and isinstance(value, NamedList):
+        orders["patchorder"] = list(value)
+    elif as_patches and not isinstance(value, Mapping):
+        orders["patchorder"] = [str(number) for number in range(1, len(bare.A) + 1)]
     return create_lM(value, sparse_output=all(map(is_sparse, bare.A)), **orders)

@@ -39,6 +39,12 @@ def matrix_list(mats: Any) -> list[Any]:
     return list(mats)
 
 
+def is_given(labels: Any) -> bool:
+    """Whether an argument that takes one value or many is more than R's ``NA``."""
+    items = as_list(labels)
+    return not (items and all(map(absent, items)))
+
+
 def _key_labels(keys: list[Any]) -> dict[str, list[Any]]:
     """What a dict's keys say: text names patches, numbers name years, and tuples end in (patch, year)."""
     lengths = {len(key) if isinstance(key, tuple) else 0 for key in keys}

@@ -11,6 +11,7 @@ from pylefko.analysis import transitions
 from pylefko.kernels.matrix_set import Floats, Ints, MatrixSet, is_sparse
 from pylefko.objects.ltre import LefkoLTRE
 from pylefko.objects.names import stage_names
+from pylefko.objects.pairs import PairMatrices
 from pylefko.objects.rates import square_matrices
 from pylefko_compat.convert import NamedList
 
@@ -44,10 +45,8 @@ def _elements(result: LefkoLTRE, name: str) -> MatrixSet:
 
 
 def _signed_sums(matrices: Sequence[Any]) -> tuple[Floats, Floats]:
-    if hasattr(matrices, "signed_sums"):
-        # Small-noise pair matrices add themselves up without being built.
-        sums: tuple[Floats, Floats] = matrices.signed_sums()
-        return sums
+    if isinstance(matrices, PairMatrices):
+        return matrices.signed_sums()
     stored = [matrix.tocsc().data if is_sparse(matrix) else np.asarray(matrix) for matrix in matrices]
     # Negated tests keep a missing contribution in the sums, where it shows.
     positive = [values.sum(where=~(values <= 0)) for values in stored]
