@@ -8,9 +8,10 @@ import numpy as np
 from pylefko._errors import InputError
 from pylefko.editing.coerce import as_model
 from pylefko.files.r_files import FilePath, read_file
-from pylefko.objects.arguments import described
+from pylefko.objects.arguments import as_list, described
 from pylefko.objects.display import describe, one_line
 from pylefko.objects.r_shapes import decode, lefko_class
+from pylefko_compat.convert import RArray
 from pylefko_compat.convert.matrices import is_sparse
 from pylefko_compat.values import RValue
 
@@ -30,7 +31,8 @@ def load(path: FilePath, name: str | None = None) -> Any:
     Returns
     -------
     LefkoMat, LefkoLTRE or another of lefko3's objects
-        A bare matrix, a list of matrices or an array of three dimensions becomes a :class:`LefkoMat`. For
+        A bare matrix, a list of matrices or an array of three dimensions becomes a :class:`LefkoMat`. As
+        in R, an array's matrices are ``x[, , 1]``, ``x[, , 2]`` and so on, if those are square. For
         anything else, use :func:`read_rds` or :func:`read_rdata`.
 
     Examples
@@ -78,7 +80,20 @@ def _as_object(value: RValue, place: str, reader: str) -> Any:
         raise InputError(
             f"Found no lefko3 object and no matrices: {place} holds {describe(found)}. Read it with {reader}."
         )
-    return as_model(found, place)
+    return as_model(_unstacked(found), place)
+
+
+def _unstacked(value: Any) -> Any:
+    """R stacks matrices along an array's last dimension, where NumPy uses the first."""
+    if not isinstance(value, np.ndarray) or value.ndim != 3 or value.shape[0] != value.shape[1]:
+        return value
+    dimnames = getattr(value, "r_attributes", {}).get("dimnames") or [None] * 3
+    *stages, names = dimnames.values() if isinstance(dimnames, dict) else dimnames
+    attributes = {"dimnames": stages} if any(item is not None for item in stages) else None
+    matrices = [RArray(matrix, attributes) for matrix in np.moveaxis(value, 2, 0)]
+    if names is None or len(set(as_list(names))) != len(matrices):
+        return matrices
+    return dict(zip(as_list(names), matrices, strict=True))
 
 
 def _holds_matrices(value: Any) -> bool:

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import pylefko as pl
+from pylefko_compat.convert import RArray
 from support import shared, shared_files
 
 MATRIX = np.array([[0.0, 2.0], [0.5, 0.8]])
@@ -32,6 +33,14 @@ def test_the_one_lefko3_object_wins_over_bare_matrices(mpm, path):
     pl.write_rdata({"A": MATRIX, "model": mpm, "site": "upper"}, path)
     assert len(pl.load(path).A) == len(mpm.A)
     assert pl.load(path, "A").A[0].tolist() == MATRIX.tolist()
+
+
+def test_an_array_is_stacked_along_its_last_dimension_even_if_it_is_a_cube(path):
+    cube = np.stack([MATRIX, MATRIX / 2], axis=2)
+    pl.write_rds(RArray(cube, {"dimnames": [None, None, ["wet", "dry"]]}), path)
+    found = pl.load(path)
+    assert [matrix.tolist() for matrix in found.A] == [MATRIX.tolist(), (MATRIX / 2).tolist()]
+    assert ["wet", "dry"] in found.labels.T.to_numpy().tolist()
 
 
 def test_choices_are_listed(mpm, path):
