@@ -1,13 +1,14 @@
 """Print the stochastic Anthyllis LTRE of the lefko3 book beside lefko3's stored result."""
 
 import sys
-from pathlib import Path
 
 import numpy as np
 
 import pylefko as pl
+from pylefko.objects.r_shapes import decode
+from pylefko.validation.cases import read_case, shipped_fixtures
 
-CASE = Path(__file__).resolve().parents[1] / "fixtures" / "ltre3--anthyllis_imported--book-stochastic.rds"
+CASE = shipped_fixtures() / "ltre3--anthyllis_imported--book-stochastic.rds"
 
 
 def main() -> int:
@@ -15,7 +16,7 @@ def main() -> int:
     pl.set_seed(42)
     pl.slambda3(anthyllis)  # The book draws these years first, which moves the random stream.
     ours = pl.ltre3(anthyllis, stochastic=True)
-    theirs = pl.read_rds(CASE)["value"]
+    theirs = decode(read_case(CASE).value)
 
     stages = list(ours.ahstages["stage"])
     print("\nThe lefko3 book's stochastic LTRE: the largest contribution in each patch")

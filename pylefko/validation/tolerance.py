@@ -5,10 +5,13 @@ from typing import Self
 
 import numpy as np
 
-# These subtract terms of the order of a growth rate, so a true 0 comes out as about 1e-16, and a whole
-# matrix or column can be such noise: the contributions of a patch that equals its reference, for one.
-_SUBTRACTING = frozenset({"ltre3", "slambda3", "summary"})
-_NOISE_OF_SUBTRACTION = 1e-14
+# 1.5e-8, as in R's all.equal. Double precision resolves a repeated eigenvalue no better: lefko3 gives
+# 1.000000014 for a matrix whose growth rate is exactly 1.
+_HALF_PRECISION = float(np.finfo(np.float64).eps) ** 0.5
+
+# These give differences and logarithms of growth rates, whose rounding noise goes with a rate of about 1 and
+# not with the result. A whole matrix can be noise: the contributions of a patch that equals its reference.
+_NEAR_ZERO = frozenset({"ltre3", "slambda3", "summary"})
 
 
 @dataclass(frozen=True)
@@ -19,13 +22,13 @@ class Tolerance:
     in every number down to 1e-8 of the largest; below that, few of its digits are more than rounding.
     """
 
-    relative: float = 1e-8
+    relative: float = _HALF_PRECISION
     floor: float = 1e-13
     zero: float = 0.0
 
     def for_function(self, name: str) -> Self:
-        if name.partition(".")[0] in _SUBTRACTING:
-            return replace(self, zero=max(self.zero, _NOISE_OF_SUBTRACTION))
+        if name.partition(".")[0] in _NEAR_ZERO:
+            return replace(self, zero=max(self.zero, self.floor))
         return self
 
     def errors(self, ours: np.ndarray, recorded: np.ndarray) -> np.ndarray:

@@ -13,9 +13,10 @@ from click.testing import CliRunner
 
 import pylefko as pl
 from pylefko.cli.main import main
+from pylefko.objects.r_shapes import decode
 from pylefko.validation import r_access as r
 from pylefko.validation import replay
-from pylefko.validation.cases import shipped_fixtures
+from pylefko.validation.cases import read_case, shipped_fixtures
 from pylefko_compat import files
 from pylefko_compat.values import NA_INTEGER, RVector
 
@@ -57,11 +58,11 @@ def validate(*paths):
 
 def test_replay_ignores_the_recorded_value(tmp_path):
     blank = altered(SEEDED, tmp_path / "case.rds", value=lambda _: None)
-    np.testing.assert_allclose(replay(blank)["a"], pl.read_rds(SEEDED)["value"]["a"], rtol=1e-8)
+    np.testing.assert_allclose(replay(blank)["a"], decode(read_case(SEEDED).value)["a"], rtol=1e-8)
 
 
 def test_replay_leaves_the_random_stream_alone():
-    model = pl.read_rds(SEEDED)["args"]["mpm"]
+    model = decode(read_case(SEEDED).call.arguments["mpm"])
     pl.set_seed(1)
     expected = pl.slambda3(model, times=50)
     pl.set_seed(1)
