@@ -31,7 +31,8 @@ def assert_installs_and_validates(requirement, folder):
     count = len(list((ROOT / "fixtures").rglob("*.rds")))
     printed = run(commands / "pylefko", "validate", cwd=folder, env=environment)
     assert f"{count} of {count} cases match" in printed
-    assert "Sdl" in run(commands / "pylefko", "ltre", "--example", "anthyllis", cwd=folder, env=environment)
+    example = "import pylefko; print(len(pylefko.example('anthyllis').A))"
+    assert run(commands / "python", "-c", example, cwd=folder, env=environment).strip() == "27"
 
 
 def test_wheel(tmp_path):

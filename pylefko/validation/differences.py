@@ -1,5 +1,6 @@
 """What a comparison finds, as plain records that any report can use."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
@@ -49,7 +50,7 @@ class Difference:
 
     def __str__(self) -> str:
         aspect = "" if self.aspect == "value" else f"{self.aspect}: "
-        error = "" if self.error is None else f", relative error {self.error:.2g}"
+        error = "" if self.error in {None, math.inf} else f", relative error {self.error:.2g}"
         return f"{self.location}: {aspect}pylefko {_shown(self.ours)}, lefko3 {_shown(self.recorded)}{error}"
 
 

@@ -11,7 +11,8 @@ FIXTURES = find_cases([shipped_fixtures()])
 
 def assert_matches(path):
     outcome = check(path)
-    assert outcome.status is Status.MATCH, "\n".join([path.name, *outcome.explanation()])
+    if outcome.status is not Status.MATCH:
+        pytest.fail("\n".join([path.name, *outcome.explanation()]), pytrace=False)
     assert all(warning.startswith("Pylefko") for warning in outcome.warnings), outcome.warnings
 
 
