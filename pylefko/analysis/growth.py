@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pylefko._errors import warn
 from pylefko.editing.coerce import bare_model
@@ -11,7 +12,7 @@ from pylefko.kernels.eigen import growth_rates
 from pylefko.kernels.matrix_set import Floats
 from pylefko.objects.arguments import absent, choice, sparse_choice
 from pylefko.objects.model import LefkoMat
-from pylefko.objects.names import listed, matrix_name
+from pylefko.objects.names import column_text, listed, matrix_name
 from pylefko.objects.rates import rates
 from pylefko.objects.results import LefkoMatList
 from pylefko_compat.convert import NamedList
@@ -28,7 +29,7 @@ def lambda3(mpm: Any, style: str | None = None, force_sparse: bool | str | None 
     ----------
     mpm
         A :class:`LefkoMat` gives its labels with a column ``lambda``. One matrix gives a number, and a list
-        of matrices an array. A :class:`LefkoMatList` gives ``lambdas``, each model's mean λ, and ``summaries``.
+        of matrices an array. A :class:`LefkoMatList` gives ``lambdas`` (each model's mean) and ``summaries``.
     style
         Which of a model's matrices: "A" (the default), "U" or "F".
     force_sparse
@@ -50,9 +51,10 @@ def lambda3(mpm: Any, style: str | None = None, force_sparse: bool | str | None 
     found = _growth_rates(model, part)
     if model is not mpm:
         return float(found[0]) if is_one_matrix(mpm) else found
-    table = model.labels.reset_index(drop=True)
-    table["lambda"] = found
-    return table
+    labels = {
+        name: column_text(model.labels, name) for name in ("pop", "patch", "year2") if name in model.labels
+    }
+    return pd.DataFrame({**labels, "lambda": found})
 
 
 def _growth_rates(model: LefkoMat, part: str) -> Floats:
@@ -60,7 +62,7 @@ def _growth_rates(model: LefkoMat, part: str) -> Floats:
     missing = np.isnan(matrices.values).any(axis=1)
     if not missing.any():
         return growth_rates(matrices)
-    if len(missing) == 1:
+    if len(matrices) == 1:
         rates(model, "mpm", part)  # raises the error that names the transition
     names = [matrix_name(model.labels, index) for index in np.flatnonzero(missing)[:3]]
     more = f" and {missing.sum() - 3} more" if missing.sum() > 3 else ""

@@ -64,7 +64,8 @@ def _model_means(model: LefkoMat, wanted: str) -> LefkoMat:
         by_patch = group_means(matrices.values, patches.values())
         values = np.concatenate([by_patch, group_means(by_patch, pops.values())])[first:last]
         means[part] = matrices.with_values(values).matrices(is_sparse(model.A[0]))
-        counts[part] = np.count_nonzero(values)
+        # lefko3 counts nothing in sparse means that are not historical. summary() counts for itself.
+        counts[part] = 0 if is_sparse(model.A[0]) and model.hstages is None else np.count_nonzero(values)
     means.labels = pd.DataFrame(keys[first:last], columns=["pop", "patch"])
     means.matrixqc = np.array([counts.get("U", counts["A"]), counts.get("F", NA_REAL), last - first], float)
     means.ahstages = model.ahstages.copy()

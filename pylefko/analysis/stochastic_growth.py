@@ -7,7 +7,6 @@ import pandas as pd
 
 from pylefko.editing.coerce import bare_model
 from pylefko.kernels.eigen import dominant
-from pylefko.kernels.environments import draw_years
 from pylefko.kernels.matrix_set import Floats, Ints, MatrixSet
 from pylefko.kernels.random import RandomStream, stream_for
 from pylefko.kernels.stochastic import log_growth
@@ -49,7 +48,7 @@ def slambda3(
     Returns
     -------
     DataFrame
-        ``pop``, ``patch`` ("0" for a population), ``a``, and the ``var``, ``sd`` and ``se`` of the log growth.
+        ``pop``, ``patch`` ("0" for a population), ``a``, and ``var``, ``sd`` and ``se`` of log growth.
 
     Examples
     --------
@@ -88,13 +87,12 @@ def series_with_means(
 
 def draw_for_each(series: list[Series], weights: YearWeights, times: int, stream: RandomStream) -> Ints:
     """(series, times) years. lefko3 draws for patches in text order, and then for the populations."""
-    chances = [weights.of(each.years) for each in series]
     turns = sorted(
         range(len(series)), key=lambda k: (series[k].is_mean, f"{series[k].pop} {series[k].patch}")
     )
     drawn = np.empty((len(series), times), dtype=np.intp)
     for turn in turns:
-        drawn[turn] = draw_years(chances[turn], stream.uniform(times))
+        drawn[turn] = weights.draw(series[turn], stream.uniform(times))
     return drawn
 
 

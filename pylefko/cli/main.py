@@ -9,6 +9,7 @@ import click
 
 from pylefko._errors import PylefkoError
 from pylefko._version import __version__
+from pylefko.cli.ltre import ltre
 from pylefko.cli.validate import validate
 
 
@@ -60,4 +61,5 @@ def main() -> None:
     """
 
 
+main.add_command(ltre)
 main.add_command(validate)

@@ -45,7 +45,7 @@ def as_model(value: Any, argument: str, as_patches: bool = False) -> LefkoMat:
     if bare is value:
         return bare
     rates(bare, argument)
-    orders = {}
+    orders: dict[str, Any] = {}
     if as_patches and isinstance(value, NamedList):
         orders["patchorder"] = list(value)
     elif as_patches and not isinstance(value, Mapping):

@@ -33,10 +33,23 @@ def matrix_list(mats: Any) -> list[Any]:
         return list(mats.values())
     if is_one_matrix(mats):
         return [mats]
+    if isinstance(mats, np.ndarray) and mats.ndim == 3:
+        return _slices(mats)
     if isinstance(mats, LefkoObject) or not pd.api.types.is_list_like(mats, allow_sets=False):
         hint = " Pass its element A." if isinstance(mats, LefkoObject) and "A" in mats else ""
         raise InputError(f"mats must be a list of matrices, not {described(mats)}.{hint}")
     return list(mats)
+
+
+def _slices(cube: np.ndarray) -> list[Any]:
+    """NumPy stacks matrices along the first axis, and R along the last."""
+    first, middle, last = cube.shape
+    if first == middle == last > 1 and cube.flags.f_contiguous:
+        raise InputError(
+            f"An array of {first} by {first} by {first} in R's order could be stacked along either end. "
+            "Pass list(array), or list(np.moveaxis(array, -1, 0)) if it came from R."
+        )
+    return list(np.moveaxis(cube, -1, 0) if first == middle != last else cube)
 
 
 def is_given(labels: Any) -> bool:

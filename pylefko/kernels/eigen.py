@@ -21,7 +21,7 @@ _DENSE_SHARE = 0.1
 
 @dataclass(frozen=True)
 class Dominant:
-    """For each matrix: its root, its vectors (each sums to 1), and whether several classes share that root."""
+    """For each matrix: its root, its vectors (each sums to 1), and whether classes tie for that root."""
 
     roots: Floats
     right: Floats

@@ -48,7 +48,7 @@ def _stored(matrix: Matrix) -> tuple[Ints, Floats]:
 
 @dataclass(frozen=True)
 class MatrixSet:
-    """``values[k, e]`` is element ``(rows[e], cols[e])`` of matrix ``k``. Elements run in column-major order."""
+    """``values[k, e]`` is element ``(rows[e], cols[e])`` of matrix ``k``, in column-major order."""
 
     size: int
     rows: Ints

@@ -68,7 +68,7 @@ def _check_residual(moved: Floats, scaled: Floats) -> None:
 
 
 def factors_above_root(matrix: Matrix, shifts: Floats) -> Any:
-    """The LU factors of diag(shifts) − A, or None unless the shifts exceed the root: then no pivot is negative."""
+    """The LU factors of diag(shifts) − A if the shifts exceed the root, which the pivots' signs tell."""
     from scipy import sparse
     from scipy.sparse.linalg import splu
 

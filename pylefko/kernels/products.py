@@ -22,7 +22,7 @@ def _rescale(vectors: Floats) -> Floats:
 
 
 def _in_blocks(stack: Floats, sequences: Ints, starts: Floats) -> tuple[Floats, Floats] | None:
-    """Cut each sequence into blocks, multiply within all blocks at once, chain them, then fill all in at once.
+    """Cut sequences into blocks, multiply within all at once, chain them, then fill all in at once.
 
     Returns None if a block's product lost a part of the population to underflow.
     """

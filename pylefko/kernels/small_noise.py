@@ -16,19 +16,23 @@ Term: TypeAlias = Literal["elas", "cv", "corr"]
 _TILE = 128  # a few tiles of this side fit the processor's cache
 
 
-def moments(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
+def moments(values: Floats, weights: Floats, tol: float) -> tuple[Floats, Floats]:
     """The weighted mean over years, and deviations D (years, elements) such that DᵀD is the covariance.
 
     Whole weights count as repeated years. Others count as chances, with the correction that gives n − 1
-    when they are equal.
+    when they are equal. For the deviations, values under ``tol`` count as 0.
     """
     shares = weights / weights.sum()
-    # Measured from one year, so that a rate that never varies has deviations of exactly 0.
-    origin = values[np.argmax(weights)]
-    shift = shares @ (values - origin)
     lost = 1 / weights.sum() if np.all(weights == np.round(weights)) else shares @ shares
     scale = np.sqrt(shares / (1 - lost)) if lost < 1 else np.zeros(len(weights))
-    return origin + shift, scale[:, None] * (values - origin - shift)
+    kept = np.where(values < tol, 0, values)
+    return _mean(values, shares), scale[:, None] * (kept - _mean(kept, shares))
+
+
+def _mean(values: Floats, shares: Floats) -> Floats:
+    # Measured from one year, so that a rate that never varies has deviations of exactly 0.
+    origin = values[np.argmax(shares)]
+    return origin + shares @ (values - origin)
 
 
 @dataclass(frozen=True)
@@ -108,7 +112,7 @@ class PairTerms:
         return pairs
 
     def sums(self) -> dict[Term, tuple[float, float, Floats]]:
-        """For each term: the sum of its positive pairs, of its negative pairs, and of each element's pairs."""
+        """For each term: the sum of its positive pairs, its negative pairs, and each element's pairs."""
         terms: tuple[Term, ...] = ("elas", "cv", "corr")
         signed = {term: np.zeros(2) for term in terms}
         by_element = {term: np.zeros(len(self.positions)) for term in terms}

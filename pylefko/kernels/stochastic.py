@@ -20,7 +20,7 @@ def log_growth(matrices: MatrixSet, sequences: Ints, starts: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Run:
-    """One sequence of years, run both ways. Step t's sensitivity of log growth is ``value[t] structure[t]ᵀ``."""
+    """A sequence of years, run both ways. The sensitivity at step t is ``value[t] structure[t]ᵀ``."""
 
     years: Ints
     growth: Floats

@@ -17,12 +17,12 @@ from pylefko.objects.model import LefkoMat
 from pylefko.objects.names import listed, stage_names
 from pylefko.objects.rates import rates
 
-_SPARSE_ABOVE = 50  # stages, if no more than half of the first matrix is filled: lefko3's "auto"
+_SPARSE_ABOVE = 50  # stages, if under half of the first matrix is filled: lefko3's "auto"
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """``chosen`` holds the reference matrices that the user picked, or None for the default: all of ``mats``."""
+    """``chosen`` is the reference that the user picked, or None for the default: all of ``mats``."""
 
     model: LefkoMat
     treatments: MatrixSet
@@ -50,8 +50,8 @@ class Comparison:
 
     def wants_sparse(self, asked: bool | None) -> bool:
         """Whether lefko3 would give sparse contributions."""
-        size, filled = self.treatments.size, np.count_nonzero(self.treatments.values[0])
-        automatic = size > _SPARSE_ABOVE and filled <= size**2 / 2
+        size, filled = self.treatments.size, int(np.count_nonzero(self.treatments.values[0]))
+        automatic = size > _SPARSE_ABOVE and filled < size**2 / 2
         return is_sparse(self.model.A[0]) or (automatic if asked is None else asked)
 
     def result(self, parts: dict[str, Any], by_patch: bool, append: bool = False) -> LefkoLTRE:
@@ -96,12 +96,9 @@ class YearlyComparison:
     weights: YearWeights
 
     @classmethod
-    def of(cls, comparison: Comparison, tweights: Any, tol: float, analysis: str) -> "YearlyComparison":
-        def cleaned(matrices: MatrixSet) -> MatrixSet:
-            return matrices.with_values(np.where(matrices.values < tol, 0, matrices.values))
-
+    def of(cls, comparison: Comparison, tweights: Any, analysis: str) -> "YearlyComparison":
         labels = comparison.model.labels
-        patches = patch_series(cleaned(comparison.treatments), labels, "mats", analysis)
+        patches = patch_series(comparison.treatments, labels, "mats", analysis)
         if lone := [patch for patch in patches if len(patch.years) == 1]:
             raise InputError(
                 f"{analysis} needs at least two years in each patch, but mats has only one year "
@@ -116,5 +113,5 @@ class YearlyComparison:
             )
         else:
             extra = [f"reference {number + 1}" for number in range(len(years), len(comparison.chosen))]
-            reference = Series("", "", [*years, *extra][: len(comparison.chosen)], cleaned(comparison.chosen))
+            reference = Series("", "", [*years, *extra][: len(comparison.chosen)], comparison.chosen)
         return cls(patches, reference, years, YearWeights(tweights, years))

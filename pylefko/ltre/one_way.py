@@ -78,7 +78,8 @@ def ltre3(
         The number of random years to average over, and the number to run before them.
     tweights
         A weight for each year, in order of appearance. The stochastic method also takes a matrix whose
-        column j weights the year that follows year j. Small noise counts whole weights as repeated years.
+        column j weights the year that follows year j. Small noise counts whole weights as repeated years,
+        and weights the reference only if that is the default one.
     sparse
         "yes", "no" or "auto": whether the contributions of a dense model are sparse arrays.
     seed
@@ -86,7 +87,7 @@ def ltre3(
     append_mats
         Whether the result also holds ``A``, ``U`` and ``F``.
     tol
-        The two stochastic methods take smaller rates as 0.
+        The two stochastic methods take smaller rates as 0 when they measure variation.
     rng
         A stream to use in place of the shared one.
 
@@ -108,10 +109,10 @@ def ltre3(
     as_sparse, rules = comparison.wants_sparse(sparse_choice(sparse, "sparse")), Lefko3Conventions()
 
     if small_noise:
-        yearly = YearlyComparison.of(comparison, tweights, tol, "A small-noise LTRE")
-        parts = small_noise_parts(yearly, rules, as_sparse)
+        yearly = YearlyComparison.of(comparison, tweights, "A small-noise LTRE")
+        parts = small_noise_parts(yearly, rules, as_sparse, tol)
     elif by_patch:
-        yearly = YearlyComparison.of(comparison, tweights, tol, "A stochastic LTRE")
+        yearly = YearlyComparison.of(comparison, tweights, "A stochastic LTRE")
         stream = stream_for(rng, None if absent(seed) else seed)
         found = stochastic_contributions(yearly, rules, stream, times, burnin, tol)
         parts = {name: contributions.matrices(as_sparse) for name, contributions in found.items()}

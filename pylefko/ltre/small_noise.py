@@ -12,17 +12,17 @@ from pylefko.ltre.conventions import Lefko3Conventions
 from pylefko.objects.pairs import PairMatrices, PairSet
 
 
-def small_noise_parts(yearly: YearlyComparison, rules: Lefko3Conventions, sparse: bool) -> dict[str, Any]:
+def small_noise_parts(
+    yearly: YearlyComparison, rules: Lefko3Conventions, sparse: bool, tol: float
+) -> dict[str, Any]:
     """The elements of the result: the mean term, the three pair terms, and log λ of the mean matrices."""
     if yearly.weights.is_chain:
         raise InputError("The small-noise LTRE takes years as independent, so tweights cannot be a matrix.")
-    if yearly.weights.given and len(yearly.reference.years) != len(yearly.years):
-        raise InputError(
-            f"tweights weights the {len(yearly.years)} years of mats, but the reference has "
-            f"{len(yearly.reference.years)} matrices. Give it one for each year."
-        )
-    sides = [*yearly.patches, yearly.reference]
-    found = [moments(side.matrices.values, yearly.weights.of(side.years)) for side in sides]
+    weights = [yearly.weights.of(patch.years) for patch in yearly.patches]
+    years = yearly.reference.years
+    weights.append(yearly.weights.of(years) if yearly.reference.is_mean else np.ones(len(years)))
+    sides = zip([*yearly.patches, yearly.reference], weights, strict=True)
+    found = [moments(side.matrices.values, own, tol) for side, own in sides]
     means = yearly.reference.matrices.with_values(np.array([mean for mean, _ in found]))
     names = [*(patch.name for patch in yearly.patches), "the reference"]
     eigen = differentiable(means, lambda index: f"the mean matrix of {names[index]}")

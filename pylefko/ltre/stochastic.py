@@ -3,8 +3,7 @@
 import numpy as np
 
 from pylefko._errors import InputError
-from pylefko.kernels.environments import draw_years
-from pylefko.kernels.matrix_set import Floats, Ints, MatrixSet
+from pylefko.kernels.matrix_set import Floats, MatrixSet
 from pylefko.kernels.random import RandomStream
 from pylefko.kernels.small_noise import moments
 from pylefko.kernels.stochastic import run_both_ways
@@ -13,21 +12,8 @@ from pylefko.ltre.conventions import Lefko3Conventions
 
 
 def _mean_and_sd(values: Floats, tol: float) -> Floats:
-    mean, deviations = moments(values, np.ones(len(values)))
-    both = np.array([mean, np.sqrt((deviations**2).sum(axis=0))])
-    return np.where(both < tol, 0, both)
-
-
-def _reference_sequence(
-    yearly: YearlyComparison, rules: Lefko3Conventions, stream: RandomStream, steps: int
-) -> Ints:
-    years = yearly.reference.years
-    drawn = np.arange(rules.reference_years_drawn(len(years), len(yearly.years)))
-    if yearly.reference.is_mean:
-        # lefko3 draws from years in text order. With equal weights that is harmless, and a seed should match.
-        order = sorted(years) if yearly.weights.all_equal else yearly.years
-        drawn = np.array([years.index(year) for year in order])
-    return drawn[draw_years(yearly.weights.of([years[year] for year in drawn]), stream.uniform(steps))]
+    mean, deviations = moments(values, np.ones(len(values)), tol)
+    return np.array([mean, np.sqrt((deviations**2).sum(axis=0))])
 
 
 def stochastic_contributions(
@@ -41,7 +27,8 @@ def stochastic_contributions(
     """Δlog(mean) × Eμ and Δlog(SD) × Eσ, with the stochastic elasticities of the reference."""
     reference = yearly.reference.matrices
     live, _ = reference.trimmed()
-    run = run_both_ways(live, _reference_sequence(yearly, rules, stream, burnin + times))
+    drawn = rules.reference_years_drawn(len(reference), len(yearly.years))
+    run = run_both_ways(live, yearly.weights.draw(yearly.reference, stream.uniform(burnin + times), drawn))
     if not run.survives:
         raise InputError(
             "The reference population dies out in the years drawn, so its stochastic growth rate is −∞ and "

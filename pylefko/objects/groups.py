@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from pylefko._errors import InputError
-from pylefko.kernels.matrix_set import Floats, MatrixSet
+from pylefko.kernels.environments import draw_years
+from pylefko.kernels.matrix_set import Floats, Ints, MatrixSet
 from pylefko.objects.arguments import absent
 from pylefko.objects.names import column_text, listed, matrix_name
 
@@ -110,16 +111,18 @@ class YearWeights:
         return weights
 
     @property
-    def given(self) -> bool:
-        return self._weights is not None
-
-    @property
     def is_chain(self) -> bool:
         return self._weights is not None and self._weights.ndim == 2
 
-    @property
-    def all_equal(self) -> bool:
-        return self._weights is None or bool(np.ptp(self._weights) == 0)
+    def draw(self, series: Series, uniforms: Floats, first: int | None = None) -> Ints:
+        """A matrix of the series for each uniform, from among its ``first`` ones if that is given."""
+        years = series.years[:first]
+        if series.is_mean:
+            # lefko3 draws mean years in text order. With equal weights that is harmless, and a seed matches.
+            is_even = self._weights is None or np.ptp(self._weights) == 0
+            years = sorted(years, key=None if is_even else self._places.__getitem__)
+        places = {year: place for place, year in enumerate(series.years)}
+        return np.array([places[year] for year in years])[draw_years(self.of(years), uniforms)]
 
     def of(self, years: Sequence[str]) -> Floats:
         """The weights of just these years, in this order."""

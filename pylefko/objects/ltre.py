@@ -54,17 +54,26 @@ class LefkoLTRE(LefkoObject):
         ``pop`` and ``year2`` join ``patch`` where it takes them to tell the matrices apart. Sparse results
         leave out zeros. A pair's contribution is shared between its two elements, so sums are kept.
         """
+        tables = [self._rows_of(index) for index in range(len(self.cont_mean))]
+        labels = telling_labels(self.labels).iloc[np.repeat(range(len(tables)), list(map(len, tables)))]
+        return pd.concat([labels.reset_index(drop=True), pd.concat(tables, ignore_index=True)], axis=1)
+
+    def _rows_of(self, index: int) -> pd.DataFrame:
+        """One treatment's rows of the tidy table, without its labels."""
         names = np.array(stage_names(self), dtype=object)
-        parts = [part for part in (*ELEMENT_PARTS, *PAIR_PARTS) if part in self]
-        keys = [(index, part) for index in range(len(self.cont_mean)) for part in parts]
-        found = [self._by_element(part, index) for index, part in keys]
-        places, counts = np.concatenate([where for where, _ in found]), [len(where) for where, _ in found]
-        frame = telling_labels(self.labels).iloc[np.repeat([index for index, _ in keys], counts)]
-        return frame.reset_index(drop=True).assign(
-            part=np.repeat(np.array([part for _, part in keys], dtype=object), counts),
-            from_stage=names[places // len(names)],
-            to_stage=names[places % len(names)],
-            contribution=np.concatenate([values for _, values in found]) + 0.0,
+        found = {
+            part: self._by_element(part, index) for part in (*ELEMENT_PARTS, *PAIR_PARTS) if part in self
+        }
+        places = np.concatenate([where for where, _ in found.values()])
+        return pd.DataFrame(
+            {
+                "part": np.repeat(
+                    np.array(list(found), dtype=object), [len(where) for where, _ in found.values()]
+                ),
+                "from_stage": names[places // len(names)],
+                "to_stage": names[places % len(names)],
+                "contribution": np.concatenate([values for _, values in found.values()]) + 0.0,
+            }
         )
 
     def _by_element(self, part: str, index: int) -> tuple[Ints, Floats]:
@@ -80,4 +89,6 @@ class LefkoLTRE(LefkoObject):
             places, values = stored.positions, stored.values[0]
         if is_sparse(first):
             return places[values != 0], values[values != 0]
-        return np.arange(first.size), np.bincount(places, values, first.size)
+        every = np.zeros(first.size)
+        every[places] = values
+        return np.arange(first.size), every

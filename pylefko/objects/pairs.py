@@ -46,7 +46,7 @@ class PairMatrices(Sequence[Any]):
         if needed > _MOST_BYTES:
             raise InputError(
                 f"One cont_{self._term} matrix of this result, {side} by {side}, would take "
-                f"{needed / 2**30:.1f} GB to build. summary() and to_frame() give its sums without building it."
+                f"{needed / 2**30:.1f} GB to build. summary() and to_frame() give its sums without that."
             )
         values = patch.whole(self._term)
         if self._pairs.sparse:

@@ -58,7 +58,7 @@ def test_a_list_has_a_row_for_each_model():
 @pytest.mark.parametrize("name", shared_files("reference/editing/cycle_check--*.rds"))
 def test_breaks_are_those_that_lefko3_finds(name):
     case = pl.read_rds(shared(name))
-    model, value = case[case.names.index("args")]["mpm"], case[case.names.index("value")]
+    model, value = case["args"]["mpm"], case["value"]
     for ours, theirs in zip(unconnected_stages(MatrixSet.of(model.A)), value.values(), strict=True):
         assert [(rows + 1).tolist() for rows in ours] == [np.ravel(rows).tolist() for rows in theirs]
 

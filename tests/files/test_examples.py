@@ -35,7 +35,7 @@ def test_the_first_row_holds_the_fecundity(name, parents):
 
 def test_anthyllis_is_the_model_that_lefko3_imports():
     case = pl.read_rds(shared("reference", "ltre", "delete_lM--anthyllis_imported--patch.rds"))
-    recorded, model = case[case.names.index("args")]["lM"], pl.example("anthyllis")
+    recorded, model = case["args"]["lM"], pl.example("anthyllis")
     assert model.keys() == recorded.keys()
     for part in ("A", "U", "F", "matrixqc"):
         np.testing.assert_allclose(model[part], recorded[part], rtol=1e-15)

@@ -82,14 +82,15 @@ def test_steps_that_fit_no_category_are_not_lost_in_silence():
     assert (tables.overall["means_total"][0], tables.ahist_mean["matrix1"].sum()) == (2.5, 2)
 
 
-def test_pair_matrices_that_can_add_themselves_up_are_never_built():
-    class Unbuilt(list):
-        def signed_sums(self):
-            return np.array([3.0]), np.array([-1.0])
-
-    model = pl.create_lM([np.eye(3)], FRAME)
-    overall = pl.summary(result_like(model, cont_mean=model.A, cont_corr=Unbuilt([None]))).overall
-    assert overall.filter(like="cor_").iloc[0].tolist() == [3, -1, 4, 2]
+def test_pair_matrices_too_large_to_build_are_still_summed():
+    first = np.diag(np.full(199, 0.5), -1)
+    first[0, 1:] = 1
+    result = pl.ltre3([first, 0.5 * first], [first, 0.9 * first], sna_ltre=True, sparse="no")
+    with pytest.raises(pl.InputError, match="GB to build"):
+        result.cont_cv[0]
+    # Every rate varies together and the elasticities sum to 1, so the term is half the change in CV².
+    change = 2 * (0.5 / 1.5) ** 2 - 2 * (0.1 / 1.9) ** 2
+    assert pl.summary(result).overall["cv_total"][0] == pytest.approx(change / 2, rel=0.02)
 
 
 def test_matrices_that_do_not_fit_the_stages():

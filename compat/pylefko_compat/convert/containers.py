@@ -3,6 +3,7 @@
 import copy
 import html
 from collections.abc import Iterable, Mapping
+from types import MappingProxyType
 from typing import Any, Self, SupportsIndex
 
 import numpy as np
@@ -96,7 +97,8 @@ def _plain(value: Any) -> Any:
 class NamedList(dict[str, Any]):
     """An R list with names: a dict whose items can also be read and set as attributes."""
 
-    __slots__ = ()
+    # Its other R attributes, such as a class.
+    _r_attributes: Mapping[str, Any] = MappingProxyType({})
 
     def __getattr__(self, name: str) -> Any:
         if name in self and not name.startswith("__"):
@@ -104,13 +106,16 @@ class NamedList(dict[str, Any]):
         raise AttributeError(f"The list has no element {name!r}")
 
     def __setattr__(self, name: str, value: Any) -> None:
-        self[name] = value
+        if name == "_r_attributes":
+            super().__setattr__(name, value)
+        else:
+            self[name] = value
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *(name for name in self if isinstance(name, str))]
 
     def copy(self) -> Self:
-        return type(self)(self)
+        return copy.copy(self)
 
     def _holds_tables(self) -> bool:
         return any(isinstance(item, pd.DataFrame) for item in self.values())

@@ -102,10 +102,15 @@ def _read_list(value: RVector, hook: Hook | None) -> Any:
     items = [to_python(item, hook) for item in value.data]
     if not value.attributes:
         return items
-    names = vectors.plain_text(value.attributes.get("names")) if len(value.attributes) == 1 else None
-    if names is not None and all(names) and len(set(names)) == len(names) == len(items):
-        return NamedList(zip(names, items, strict=True))
-    return RList(items, _read_attributes(value.attributes, hook))
+    attributes = _read_attributes(value.attributes, hook)
+    names = vectors.plain_text(value.attributes.get("names"))
+    is_shaped = "dim" in attributes or "row.names" in attributes
+    if names is None or is_shaped or not (all(names) and len(set(names)) == len(names) == len(items)):
+        return RList(items, attributes)
+    named = NamedList(zip(names, items, strict=True))
+    if others := {name: item for name, item in attributes.items() if name != "names"}:
+        named._r_attributes = others
+    return named
 
 
 def _write_for_digest(value: Any) -> RValue:
@@ -150,7 +155,8 @@ def to_rvalue(value: Any, hook: Hook | None = None) -> RValue:
         return matrices.from_sparse(value)
     if isinstance(value, Mapping):
         names = text_vector(key if isinstance(key, str) else str(key) for key in value)
-        return RVector("list", _write_items(value.items(), hook), {"names": names})
+        others = _write_attributes(value._r_attributes, hook) if isinstance(value, NamedList) else {}
+        return RVector("list", _write_items(value.items(), hook), {"names": names, **others})
     if isinstance(value, Sequence):
         return _write_sequence(value, hook)
     raise UnwritableError(f"is a {type(value).__name__}, which has no R form.")
