@@ -29,7 +29,8 @@ def _ladder(chances: Floats) -> tuple[Ints, Floats]:
 def _alias_table(chances: Floats) -> tuple[Floats, Ints]:
     """Walker's table: slot ``k`` gives year ``k`` below its cut, and its alias above."""
     count = len(chances)
-    shares, aliases = chances * count, np.arange(count)
+    # A share of exactly 1 falls on lefko3's side of 1 only if the chances are added in turn and scaled again.
+    shares, aliases = chances / np.cumsum(chances)[-1] * count, np.arange(count)
     queue = [*np.flatnonzero(shares < 1), *np.flatnonzero(shares >= 1)[::-1]]
     donor = np.count_nonzero(shares < 1)
     for short in queue[:-1] if donor else []:

@@ -20,12 +20,12 @@ def moments(values: Floats, weights: Floats, tol: float) -> tuple[Floats, Floats
     """The weighted mean over years, and deviations D (years, elements) such that DᵀD is the covariance.
 
     Whole weights count as repeated years. Others count as chances, with the correction that gives n − 1
-    when they are equal. For the deviations, values under ``tol`` count as 0.
+    when they are equal. For the deviations, values up to ``tol`` count as 0.
     """
     shares = weights / weights.sum()
     lost = 1 / weights.sum() if np.all(weights == np.round(weights)) else shares @ shares
     scale = np.sqrt(shares / (1 - lost)) if lost < 1 else np.zeros(len(weights))
-    kept = np.where(values < tol, 0, values)
+    kept = np.where(values <= tol, 0, values)
     return _mean(values, shares), scale[:, None] * (kept - _mean(kept, shares))
 
 

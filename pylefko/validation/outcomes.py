@@ -12,6 +12,7 @@ from pylefko.validation.calls import NotCoveredError, run
 from pylefko.validation.cases import Case, read_case
 from pylefko.validation.compare import compare
 from pylefko.validation.differences import Comparison
+from pylefko.validation.repeated_roots import with_split_roots_as_recorded
 from pylefko.validation.tolerance import Tolerance
 
 
@@ -69,5 +70,5 @@ def check(path: Path, tolerance: Tolerance | None = None) -> Outcome:
 
 def _replay_and_compare(case: Case, tolerance: Tolerance) -> Comparison:
     models = (value for value in case.call.arguments.values() if "ahstages" in r.elements(value))
-    ours = encode(run(case.call))
+    ours = encode(with_split_roots_as_recorded(run(case.call), case))
     return compare(ours, case.value, tolerance.for_function(case.call.function), next(models, None))

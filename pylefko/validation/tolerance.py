@@ -5,10 +5,6 @@ from typing import Self
 
 import numpy as np
 
-# 1.5e-8, as in R's all.equal. Double precision resolves a repeated eigenvalue no better: lefko3 gives
-# 1.000000014 for a matrix whose growth rate is exactly 1.
-_HALF_PRECISION = float(np.finfo(np.float64).eps) ** 0.5
-
 # These give differences and logarithms of growth rates, whose rounding noise goes with a rate of about 1 and
 # not with the result. A whole matrix can be noise: the contributions of a patch that equals its reference.
 _NEAR_ZERO = frozenset({"ltre3", "slambda3", "summary"})
@@ -22,7 +18,7 @@ class Tolerance:
     in every number down to 1e-8 of the largest; below that, few of its digits are more than rounding.
     """
 
-    relative: float = _HALF_PRECISION
+    relative: float = 1e-8
     floor: float = 1e-13
     zero: float = 0.0
 

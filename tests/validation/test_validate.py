@@ -18,6 +18,7 @@ from pylefko.validation import r_access as r
 from pylefko.validation import replay
 from pylefko.validation.cases import read_case, shipped_fixtures
 from pylefko_compat import files
+from pylefko_compat.convert import NamedList
 from pylefko_compat.values import NA_INTEGER, RVector
 
 LTRE = shipped_fixtures() / "ltre3--anthyllis_imported--deterministic.rds"
@@ -158,3 +159,18 @@ def test_warnings_are_one_line_and_errors_have_no_traceback(monkeypatch):
     warning, error = result.output.splitlines()
     assert (result.exit_code, warning) == (2, "Warning: mind the gap")
     assert "KeyError: 'gap'" in error
+
+
+@pytest.mark.parametrize(
+    ("second_root", "error", "code"),
+    [(1, 3e-8, 0), (1, 1e-6, 1), (0.5, 3e-8, 1)],
+    ids=["split", "wrong", "simple"],
+)
+def test_only_a_repeated_root_may_be_off_in_the_eighth_digit(second_root, error, code, tmp_path):
+    model = pl.create_lM([[[1, 0], [0.3, second_root]]])
+    case = NamedList(
+        fn="lambda3", args={"mpm": model}, value=pl.lambda3(model).assign(**{"lambda": 1 + error})
+    )
+    case._r_attributes = {"class": "lefkoCase"}
+    pl.write_rds(case, tmp_path / "case.rds")
+    assert CliRunner().invoke(main, ["validate", str(tmp_path)]).exit_code == code
