@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pylefko._errors import warn
 from pylefko.editing.coerce import bare_model
 from pylefko.kernels.eigen import dominant
 from pylefko.kernels.matrix_set import Floats, Ints, MatrixSet
@@ -40,8 +41,8 @@ def slambda3(
     historical, force_sparse
         Accepted as in lefko3. They do not change the result.
     tweights
-        A weight for each year, in order of appearance, or a matrix whose column j weights the year that
-        follows year j. A patch that lacks a year draws from those it has.
+        A weight for each year, in order of appearance or by name, or a matrix whose column j weights
+        the year that follows year j. A patch that lacks a year draws from those it has.
     rng
         A stream to use in place of the shared one.
 
@@ -67,6 +68,10 @@ def slambda3(
         return pd.concat(tables, ignore_index=True)
 
     series, weights = series_with_means(bare_model(mpm, "mpm"), "mpm", "slambda3", tweights)
+    if len(series) > 1 and all(len(each.years) == 1 for each in series):
+        warn(
+            "Each patch of mpm has only one year, so nothing is random. Give years as a list, or as numbers."
+        )
     matrices, sequences = joined(series, draw_for_each(series, weights, times, stream))
     means = np.array([each.matrices.values.mean(axis=0) for each in series])
     logs = log_growth(matrices, sequences, dominant(matrices.with_values(means)).right)

@@ -33,8 +33,10 @@ def _state_of(seed: Any) -> list[int]:
     if not all(isinstance(value, Real) and not isinstance(value, bool) for value in values):
         raise InputError(f"seed must be a whole number or a whole .Random.seed, not {seed!r:.60}.")
     if len(values) == 1:
-        if not abs(values[0]) < 2**31:
-            raise InputError(f"seed must lie between -{2**31 - 1} and {2**31 - 1}, as in R, not {values[0]}.")
+        if not abs(values[0]) < 2**31 or values[0] % 1:
+            raise InputError(
+                f"seed must be a whole number between -{2**31 - 1} and {2**31 - 1}, as in R, not {values[0]}."
+            )
         return [_DEFAULT_KINDS, _WORDS, *_scrambled(int(values[0]))]
     # R shows the word 2³¹ as NA.
     state = [int(value) if np.isfinite(value) else -(2**31) for value in values]

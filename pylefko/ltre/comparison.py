@@ -39,6 +39,11 @@ class Comparison:
             treatments, chosen = treatments.aligned(chosen)
             if model is not mats:
                 _share_stages(model, control if control is refmats else None, treatments, chosen)
+        if isinstance(ref, str):
+            raise InputError(
+                f"ref takes the numbers of matrices, not {ref!r}. To compare with a patch by its name, pass "
+                f"refmats=subset_lM(mats, patch={ref!r})."
+            )
         if not absent(ref):
             source = treatments if chosen is None else chosen
             chosen = source.take(positions(ref, "ref", len(source), "matrices"))

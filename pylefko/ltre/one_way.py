@@ -14,6 +14,7 @@ from pylefko.ltre.deterministic import deterministic_contributions
 from pylefko.ltre.small_noise import small_noise_parts
 from pylefko.ltre.stochastic import stochastic_contributions
 from pylefko.objects.arguments import absent, flag, number, sparse_choice, whole_number
+from pylefko.objects.groups import patches_of
 from pylefko.objects.ltre import LefkoLTRE
 
 _Arguments = ParamSpec("_Arguments")
@@ -77,9 +78,9 @@ def ltre3(
     times, burnin
         The number of random years to average over, and the number to run before them.
     tweights
-        A weight for each year, in order of appearance. The stochastic method also takes a matrix whose
-        column j weights the year that follows year j. Small noise counts whole weights as repeated years,
-        and weights the reference only if that is the default one.
+        A weight for each year, in order of appearance or by name (a dict or Series). The stochastic method
+        also takes a matrix whose column j weights the year that follows year j. Small noise counts whole
+        weights as repeated years, and weights the reference only if that is the default one.
     sparse
         "yes", "no" or "auto": whether the contributions of a dense model are sparse arrays.
     seed
@@ -106,6 +107,14 @@ def ltre3(
         number(tol, "tol", 0),
     )
     comparison = Comparison.of(mats, refmats, ref, yearly=by_patch)
+    if (
+        comparison.chosen is None
+        and len(patches_of(comparison.model.labels) if by_patch else comparison.treatments) == 1
+    ):
+        what = "one patch" if by_patch else "one matrix"
+        warn(f"mats holds only {what}, which is compared with itself. Give a reference with refmats.")
+    if not by_patch and not absent(tweights):
+        warn("A deterministic LTRE does not use tweights. Did you mean to pass stochastic=True?")
     as_sparse, rules = comparison.wants_sparse(sparse_choice(sparse, "sparse")), Lefko3Conventions()
 
     if small_noise:

@@ -72,7 +72,10 @@ def _of_years(model: LefkoMat, settings: Settings) -> Study:
         notes.append(f"{settings.times:,} random years after a burn-in of {settings.burnin:,}; seed {seed}.")
     else:
         options["sna_ltre"] = True
-        notes.append("As in lefko3, the elasticity, CV and correlation parts are reference minus patch.")
+        notes.append(
+            "As in lefko3, the elasticity, CV and correlation parts are reference minus patch, "
+            "so the total does not estimate the difference."
+        )
     title = f"{settings.method.capitalize()} LTRE: contributions to the difference in log stochastic growth"
     return Study(ltre3(model, **options), title, notes)
 

@@ -1,6 +1,6 @@
 """How a model's matrices fall into populations, patches and years, and how years are weighted."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -11,7 +11,7 @@ from pylefko._errors import InputError
 from pylefko.kernels.environments import draw_years
 from pylefko.kernels.matrix_set import Floats, Ints, MatrixSet
 from pylefko.objects.arguments import absent
-from pylefko.objects.names import column_text, listed, matrix_name
+from pylefko.objects.names import column_text, label_text, listed, matrix_name
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -92,8 +92,22 @@ class YearWeights:
         self._places = {year: place for place, year in enumerate(dict.fromkeys(years))}
         self._weights = None if absent(tweights) else self._checked(tweights)
 
+    def _in_order(self, tweights: Any) -> Any:
+        """A dict, Series or DataFrame that names the years is read by name."""
+        if isinstance(tweights, Mapping):
+            tweights = pd.Series(list(tweights.values()), index=pd.Index(list(tweights), dtype=object))
+        if not isinstance(tweights, pd.Series | pd.DataFrame):
+            return tweights
+        for axis, index in enumerate(tweights.axes):
+            names = [label_text(name) for name in index]
+            if sorted(names) == sorted(self._places):
+                tweights = tweights.take([names.index(year) for year in self._places], axis=axis)
+            elif not index.equals(pd.RangeIndex(len(index))):
+                raise InputError(f"tweights names {listed(names)}, but the years are {listed(self._places)}.")
+        return tweights
+
     def _checked(self, tweights: Any) -> Floats:
-        count = len(self._places)
+        count, tweights = len(self._places), self._in_order(tweights)
         try:
             weights = np.array(tweights, dtype=float, ndmin=1)
         except (TypeError, ValueError):

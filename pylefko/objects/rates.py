@@ -28,6 +28,10 @@ def as_matrix(value: Any, place: Callable[[], str]) -> Matrix:
         except (TypeError, ValueError):
             raise InputError(f"{place()} is not a table of numbers with rows of one length.") from None
         value = value if type(value) is not np.matrix and getattr(value, "r_attributes", None) else array
+    if value.ndim == 3:
+        raise InputError(
+            f"{place()} holds several matrices. Give one for each item, with keys (patch, year)."
+        )
     if value.dtype.kind not in "fiub" or value.ndim != 2:
         raise InputError(f"{place()} must be a square matrix of real numbers, with rows and columns.")
     if value.shape[0] != value.shape[1] or value.shape[0] == 0:

@@ -15,16 +15,18 @@ from pylefko.objects.model import LefkoMat
 from pylefko.objects.r_shapes import decode
 from pylefko.validation import r_access as r
 from pylefko.validation.cases import Case
+from pylefko_compat.values import RVector
 
 _SPLIT = 10 * float(np.finfo(float).eps) ** 0.5
 
 
 def with_split_roots_as_recorded(ours: Any, case: Case) -> Any:
     """``lambda3``'s table, with the recorded value for just those roots, if it is within their precision."""
-    if case.call.function != "lambda3" or "lambda" not in r.elements(case.value):
+    column = r.elements(case.value).get("lambda")
+    if case.call.function != "lambda3" or not isinstance(column, RVector) or column.kind != "double":
         return ours
     model, style = (decode(case.call.arguments.get(name)) for name in ("mpm", "style"))
-    recorded = r.numbers(r.elements(case.value)["lambda"])
+    recorded = r.numbers(column)
     if not isinstance(model, LefkoMat) or len(recorded) != len(ours):
         return ours
     exact = ours["lambda"].to_numpy(copy=True)

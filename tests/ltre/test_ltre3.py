@@ -101,9 +101,13 @@ def test_renaming_and_reordering_move_no_result(order, names, options):
     model, years, weights = yearly_model(), ["8", "9", "10"], np.array([1, 2, 4])
     shuffled = pl.create_lM({(names[index // 3], years[index % 3]): model.A[index] for index in order})
     appearance = list(dict.fromkeys(index % 3 for index in order))
-    before = pl.ltre3(model if options else pl.lmean(model, "patch"), tweights=weights, **options)
+    before = pl.ltre3(
+        model if options else pl.lmean(model, "patch"), tweights=weights if options else None, **options
+    )
     after = pl.ltre3(
-        shuffled if options else pl.lmean(shuffled, "patch"), tweights=weights[appearance], **options
+        shuffled if options else pl.lmean(shuffled, "patch"),
+        tweights=weights[appearance] if options else None,
+        **options,
     )
     assert after.labels["patch"].tolist() == list(dict.fromkeys(names[index // 3] for index in order))
     ours, theirs = after.to_frame(), before.to_frame()
@@ -177,7 +181,7 @@ def spoilt(value):
         ({"ref": 1, "sna_ltre": True}, "two reference matrices"),
         ({"sna_ltre": True, "tweights": np.ones((3, 3))}, "cannot be a matrix"),
         ({"refmats": [np.ones((4, 4)), np.zeros((4, 4))], **STOCHASTIC}, "dies out"),
-        ({"mats": [[0, 0], [0.5, 0]]}, "growth rate is 0"),
+        ({"mats": [[0, 0], [0.5, 0]], "refmats": np.zeros((2, 2))}, "growth rate is 0"),
     ],
 )
 def test_bad_input_is_named(arguments, message):
@@ -203,3 +207,26 @@ def test_lefko3_accepts_our_objects(tmp_path):
         cat("agree:", same(ours, theirs), same(lapply(ours, summary), sums))
     """
     assert run_r(code, cwd=tmp_path).endswith("agree: TRUE TRUE")
+
+
+def test_weights_that_name_their_years_are_read_by_name():
+    model, named = yearly_model(), {2003: 4, 2001: 1, 2002: 2}
+    expected = pl.ltre3(model, tweights=[1, 2, 4], **STOCHASTIC).cont_sd
+    for weights in (named, pd.Series(named), pd.Series([1, 2, 4])):
+        np.testing.assert_array_equal(pl.ltre3(model, tweights=weights, **STOCHASTIC).cont_sd, expected)
+    with pytest.raises(pl.InputError, match="names 1, 2, 3, but the years are 2001"):
+        pl.ltre3(model, tweights={1: 1, 2: 2, 3: 4}, **STOCHASTIC)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda model: pl.ltre3(model.A[0]), "one matrix, which is compared with itself"),
+        (lambda model: pl.ltre3(model.A, sna_ltre=True), "one patch, which is compared with itself"),
+        (lambda model: pl.ltre3(model, tweights=[1, 2, 3]), "does not use tweights"),
+        (lambda model: pl.slambda3({"2020": model.A[0], "2021": model.A[1]}), "nothing is random"),
+    ],
+)
+def test_a_call_that_cannot_mean_what_it_says_warns(call, message):
+    with pytest.warns(pl.PylefkoWarning, match=message):
+        call(yearly_model())
