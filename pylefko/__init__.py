@@ -18,6 +18,7 @@ from pylefko.files.load import load
 from pylefko.files.r_files import read_rdata, read_rds, write_rdata, write_rds
 from pylefko.kernels.random import RandomStream, set_seed
 from pylefko.ltre.one_way import ltre3
+from pylefko.objects.database import MatrixDatabase
 from pylefko.objects.ltre import LefkoLTRE
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.results import (
@@ -41,6 +42,7 @@ __all__ = [
     "LefkoMatList",
     "LefkoProj",
     "LefkoSens",
+    "MatrixDatabase",
     "PylefkoError",
     "PylefkoWarning",
     "RandomStream",

@@ -9,10 +9,12 @@ from numpy.typing import NDArray
 
 from pylefko._errors import InputError
 from pylefko.editing import model_stages
+from pylefko.editing.from_database import model_by_id
 from pylefko.editing.given_matrices import matrix_labels, matrix_list, own_stage_names, with_r_names
 from pylefko.kernels.matrix_set import Ints, MatrixSet
 from pylefko.objects.arguments import absent, flag
 from pylefko.objects.base import is_placeholder
+from pylefko.objects.database import MatrixDatabase
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.names import column, column_text, listed
 from pylefko.objects.rates import rates, square_matrices
@@ -59,7 +61,9 @@ def create_lM(
     poporder, patchorder, yearorder
         A label for each matrix, or one for all. Years are counted within each patch by default.
     matrix_id, add_FC
-        These apply to a matrix database only.
+        For a :class:`MatrixDatabase` as ``mats``: the ``MatrixID`` of each matrix to take, and whether
+        clonal reproduction joins ``F``. As in lefko3, the database gives the stages and labels, whatever
+        the other arguments say, and the authors' names for the stages are in ``ahstages["comments"]``.
     sparse_output
         Whether to keep the matrices as SciPy sparse arrays.
 
@@ -72,6 +76,8 @@ def create_lM(
     array([[0., 2.],
            [0., 0.]])
     """
+    if isinstance(mats, MatrixDatabase):
+        return model_by_id(mats, matrix_id, add_FC, UFdecomp, sparse_output)
     if not absent(matrix_id):
         raise InputError("matrix_id picks matrices from a database, but mats is not one. Leave it out.")
     flag(add_FC, "add_FC")

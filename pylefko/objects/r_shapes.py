@@ -7,6 +7,8 @@ import numpy as np
 from pylefko._errors import InputError
 from pylefko.objects import results
 from pylefko.objects.base import LefkoObject
+from pylefko.objects.database import MatrixDatabase
+from pylefko.objects.database_shapes import is_database as is_database
 from pylefko.objects.ltre import LefkoLTRE
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.results import LefkoMatList
@@ -71,7 +73,7 @@ def lefko_class(value: RValue) -> Any:
 def _decode_object(value: Any) -> Any:
     cls = lefko_class(value)
     if cls is None:
-        return NotImplemented
+        return MatrixDatabase(value) if is_database(value) else NotImplemented
     attributes = {name: to_python(item, _decode_object) for name, item in value.attributes.items()}
     if isinstance(attributes["class"], str):
         del attributes["class"]
@@ -119,6 +121,8 @@ def _decode_element(value: Any) -> Any:
 
 
 def _encode_object(value: Any) -> Any:
+    if isinstance(value, MatrixDatabase):
+        return value._to_rvalue(lambda part: to_rvalue(part, _encode_object))
     if isinstance(value, LefkoMatList):
         return to_rvalue(RList(value, {"class": value._r_class, **value.r_attributes}), _encode_object)
     if not isinstance(value, LefkoObject):
