@@ -15,7 +15,9 @@ from pylefko.editing.select import delete_lM
 from pylefko.editing.stageframe import sf_create
 from pylefko.files.examples import example
 from pylefko.files.load import load
+from pylefko.files.r_converter import r_converter
 from pylefko.files.r_files import read_rdata, read_rds, write_rdata, write_rds
+from pylefko.files.r_session import from_r, seed_from_r, seed_to_r, to_r
 from pylefko.kernels.random import RandomStream, set_seed
 from pylefko.ltre.one_way import ltre3
 from pylefko.objects.database import MatrixDatabase
@@ -50,17 +52,22 @@ __all__ = [
     "create_lM",
     "delete_lM",
     "example",
+    "from_r",
     "lambda3",
     "lmean",
     "load",
     "ltre3",
     "matrix_interp",
+    "r_converter",
     "read_rdata",
     "read_rds",
+    "seed_from_r",
+    "seed_to_r",
     "set_seed",
     "sf_create",
     "slambda3",
     "summary",
+    "to_r",
     "write_rdata",
     "write_rds",
 ]

@@ -13,17 +13,22 @@ ROOT = Path(__file__).resolve().parents[1]
 OLDEST_PYTHON = (3, 11)
 
 
-def prepare(name: str, extras: str = "") -> Path:
-    """The folder of commands of ``.venv-<name>``, in which this checkout is installed."""
+def prepare(name: str, extras: str = "", optional: str = "") -> Path:
+    """The folder of commands of ``.venv-<name>``, in which this checkout is installed.
+
+    ``optional`` is one more requirement, which is left out if it cannot be installed.
+    """
     if sys.version_info < OLDEST_PYTHON:
         needed, found = (".".join(map(str, version[:2])) for version in (OLDEST_PYTHON, sys.version_info))
         sys.exit(f"pylefko needs Python {needed} or later, and this is {found}. See https://www.python.org/.")
     folder = ROOT / f".venv-{name}"
     commands = folder / ("Scripts" if os.name == "nt" else "bin")
-    stamp, wanted = folder / "installed.txt", _fingerprint(extras)
+    stamp, wanted = folder / "installed.txt", _fingerprint(extras + optional)
     if not (stamp.is_file() and stamp.read_text(encoding="utf-8") == wanted):
         print(f"Installing pylefko and what it needs in {folder.name} ...", flush=True)
         _install(folder, commands / "python", extras)
+        if optional and _pip_install(commands / "python", optional):
+            print(f"Going on without {optional}; pip says why above. To try again, delete {folder.name}.")
         # Written last, so that an interrupted installation is done again.
         stamp.write_text(wanted, encoding="utf-8")
     return commands
@@ -48,5 +53,9 @@ def _install(folder: Path, python: Path, extras: str) -> None:
     if call(sys.executable, "-m", "venv", "--clear", folder):
         sys.exit(f"Could not make {folder}. On Debian and Ubuntu, first run: apt install python3-venv")
     project = f".[{extras}]" if extras else "."
-    if call(python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", project):
+    if _pip_install(python, "--editable", project):
         sys.exit("Could not install the packages that pylefko needs; pip says why above.")
+
+
+def _pip_install(python: Path, *arguments: str) -> int:
+    return call(python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *arguments)

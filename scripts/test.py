@@ -1,6 +1,7 @@
 """Run the tests. Any other argument goes to pytest, with paths relative to the checkout."""
 
 import argparse
+import subprocess
 import sys
 
 from _environment import call, prepare
@@ -8,12 +9,22 @@ from _environment import call, prepare
 LINTERS = ["ruff check .", "ruff format --check .", "mypy", "lint-imports"]
 
 
+def rpy2_requirement() -> str:
+    """The rpy2 that suits the R on the PATH, or nothing without R."""
+    question = ["Rscript", "--vanilla", "-e", "cat(getRversion() >= '4.5.0')"]
+    try:
+        is_recent = subprocess.run(question, capture_output=True, check=True).stdout.endswith(b"TRUE")
+    except (OSError, subprocess.CalledProcessError):
+        return ""
+    return "rpy2>=3.6" if is_recent else "rpy2==3.5.17"
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
     parser.add_argument("--all", action="store_true", help="include the slow tests")
     parser.add_argument("--lint", action="store_true", help="also check style, types and import direction")
     options, for_pytest = parser.parse_known_args()
-    commands = prepare("test", "test,lint")
+    commands = prepare("test", "test,lint", rpy2_requirement())
 
     failed = []
     for linter in LINTERS if options.lint else []:

@@ -14,6 +14,8 @@ from pylefko.kernels.random import shared_stream_kept
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+# This page starts R, so tests/files/live_rpy2.py runs it in a process of its own.
+PAGES.remove(ROOT / "docs" / "rpy2.md")
 BLOCK = re.compile(r"^( *)```(\w*)[^\n]*\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
 
 

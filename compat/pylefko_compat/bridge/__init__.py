@@ -1,0 +1,1 @@
+"""R values to and from a live R, through rpy2. Importing this package starts neither."""
