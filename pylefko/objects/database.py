@@ -1,12 +1,11 @@
 """COMPADRE and COMADRE, the public databases of projection matrices."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import pandas as pd
 
-from pylefko._errors import InputError, PylefkoWarning
+from pylefko._errors import InputError, warn
 from pylefko.objects import database_shapes as shapes
 from pylefko.objects.arguments import described, flag
 from pylefko.objects.database_labels import distinct_labels, texts
@@ -98,7 +97,7 @@ class MatrixDatabase:
             labels, guesses = distinct_labels(table, [row + 1 for row in chosen])
         model, doubts = model_of(records, labels, argument, *options)
         for note in guesses + doubts:
-            warnings.warn(note, PylefkoWarning, stacklevel=3 if argument == "rows" else 4)
+            warn(note)
         return model
 
     def _places(self) -> list[int]:

@@ -52,10 +52,10 @@ def _is_mask(items: list[Any]) -> bool:
 
 
 def _by_mask(rows: Any, mask: np.ndarray, metadata: pd.DataFrame) -> list[int]:
-    if isinstance(rows, pd.Series) and rows.index.name == INDEX_NAME:
-        return sorted(np.array(_by_index(rows.index, metadata))[mask].tolist())
     if len(mask) != len(metadata):
         raise InputError(f"rows is a mask of length {len(mask)}, but the metadata has {len(metadata)} rows.")
+    if isinstance(rows, pd.Series) and rows.index.name == INDEX_NAME:
+        return sorted(np.array(_by_index(rows.index, metadata))[mask].tolist())
     if isinstance(rows, pd.Series) and not rows.index.equals(metadata.index):
         raise InputError("rows is a mask whose index is not that of the metadata. Make it from the metadata.")
     return np.flatnonzero(mask).tolist()
