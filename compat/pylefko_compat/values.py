@@ -39,6 +39,28 @@ class RVector(RObject):
     data: Any
     attributes: dict[str, RValue] = field(default_factory=dict)
 
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        if self.kind != "list":
+            return type(self), (self.kind, self.data, self.attributes)
+        # A dendrogram nests one list for each leaf, which is too deep for pickle and deepcopy unless flat.
+        nodes, places, rows = [self], {self: 0}, []
+        for node in nodes:
+            items = list(node.data)
+            for position, item in enumerate(items):
+                if isinstance(item, RVector) and item.kind == "list":
+                    items[position] = places.setdefault(item, len(nodes))
+                    if items[position] == len(nodes):
+                        nodes.append(item)
+            rows.append((type(node), items, node.attributes))
+        return _nest_lists, (rows,)
+
+
+def _nest_lists(rows: list[tuple[Any, ...]]) -> RVector:
+    nodes: list[RVector] = [cls("list", items, attributes) for cls, items, attributes in rows]
+    for node in nodes:
+        node.data = [nodes[item] if isinstance(item, int) else item for item in node.data]
+    return nodes[0]
+
 
 @dataclass(slots=True, eq=False)
 class RS4(RObject):

@@ -14,6 +14,8 @@ from pylefko.objects.arguments import as_list, described, positions
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.names import column_text, label_text, listed
 from pylefko.objects.results import LefkoMatList
+from pylefko_compat.convert import RList
+from pylefko_compat.convert.vectors import POSITIONAL
 
 Models = TypeVar("Models", LefkoMat, LefkoMatList)
 
@@ -98,13 +100,25 @@ def with_matrices(model: LefkoMat, kept: list[int]) -> LefkoMat:
     parts = [part for part in "AUF" if model[part] is not None]
     elements = dict.fromkeys(model.keys()) | model._copied(*(set(model.keys()) - set(parts)))
     for part in parts:
-        elements[part] = [copy.deepcopy(model[part][index]) for index in kept]
+        elements[part] = _taken(model[part], kept)
     elements["labels"] = model.labels.iloc[kept].reset_index(drop=True)
     made = copy.copy(model)
     made._elements = elements
     if "matrixqc" in made:
         made.matrixqc = _element_counts(made)
     return made
+
+
+def _taken(matrices: Any, kept: list[int]) -> list[Matrix]:
+    """Copies of those matrices, under the names that a user gave them in R."""
+    taken = [copy.deepcopy(matrices[index]) for index in kept]
+    if not isinstance(matrices, RList):
+        return taken
+    attributes = copy.deepcopy(matrices.r_attributes)
+    attributes = {name: item for name, item in attributes.items() if name not in POSITIONAL}
+    if (names := matrices.names) is not None:
+        attributes["names"] = np.array([names[index] for index in kept], dtype=object)
+    return RList(taken, attributes)
 
 
 def _non_zero(matrices: list[Matrix]) -> int:

@@ -10,16 +10,27 @@ from pylefko.editing.coerce import as_model
 from pylefko.files.r_files import FilePath, read_file
 from pylefko.objects.arguments import as_list, described
 from pylefko.objects.display import describe, one_line
-from pylefko.objects.r_shapes import decode, lefko_class
+from pylefko.objects.model import LefkoMat
+from pylefko.objects.r_shapes import CLASSES, decode, is_database, lefko_class
+from pylefko_compat.codec import DEFAULT_LIMITS
 from pylefko_compat.convert import RArray
 from pylefko_compat.convert.matrices import is_sparse
+from pylefko_compat.convert.vectors import classes_of
+from pylefko_compat.files import RFile
 from pylefko_compat.values import RValue
 
 _MOST_LISTED = 30
+_TABLE_CLASSES = ("stageframe", "hfvdata")
 
 
-def load(path: FilePath, name: str | None = None) -> Any:
-    """Load a model, or another lefko3 object, from an RDS or RData file.
+def load(
+    path: FilePath,
+    name: str | None = None,
+    *,
+    max_bytes: int = DEFAULT_LIMITS.max_bytes,
+    max_depth: int = DEFAULT_LIMITS.max_depth,
+) -> Any:
+    """Load a model, another lefko3 object or a COMPADRE database from an RDS or RData file.
 
     Parameters
     ----------
@@ -27,10 +38,12 @@ def load(path: FilePath, name: str | None = None) -> Any:
         The file. Its content tells its format; its ending does not matter.
     name
         The object to take from a workspace. It is needed only if there is more than one to choose from.
+    max_bytes, max_depth
+        Limits on the unpacked size of the file and on how deeply its values nest.
 
     Returns
     -------
-    LefkoMat, LefkoLTRE or another of lefko3's objects
+    LefkoMat, LefkoLTRE, MatrixDatabase or another of lefko3's objects
         A bare matrix, a list of matrices or an array of three dimensions becomes a :class:`LefkoMat`. As
         in R, an array's matrices are ``x[, , 1]``, ``x[, , 2]`` and so on, if those are square. For
         anything else, use :func:`read_rds` or :func:`read_rdata`.
@@ -46,24 +59,47 @@ def load(path: FilePath, name: str | None = None) -> Any:
     """
     if name is not None and not isinstance(name, str):
         raise InputError(f"name must be the name of an object, not {described(name)}.")
-    file = read_file(path)
+    file = read_file(path, max_bytes, max_depth)
+    if file.workspace and name is None:
+        name = _only_choice(file.objects, path)
+    value = named_value(file, name, path)
+    if file.workspace:
+        return _as_object(value, f"{name!r} in {path}", "read_rdata")
+    return _as_object(value, str(path), "read_rds")
+
+
+def named_value(file: RFile, name: str | None, path: FilePath) -> RValue:
+    """The object of that name in a workspace, or the one object of an RDS file, which has none."""
     if not file.workspace:
         if name is not None:
-            raise InputError(f"{path} holds one object with no name. Leave out name={name!r}.")
-        return _as_object(file.value, str(path), "read_rds")
-    if name is None:
-        name = _only_choice(file.objects, path)
-    elif name not in file.objects:
+            raise InputError(f"{path} holds one object with no name. Leave out the name {name!r}.")
+        return file.value
+    if name not in file.objects:
         raise InputError(f"{path} has no object {name!r}. It holds {_contents(file.objects)}.")
-    return _as_object(file.objects[name], f"{name!r} in {path}", "read_rdata")
+    return file.objects[name]
+
+
+def _has_own_class(value: RValue) -> bool:
+    return bool(lefko_class(value)) or is_database(value)
+
+
+def _is_lefko_input(value: RValue) -> bool:
+    """Whether it is a stageframe, a supplement or the like, which stay plain tables and lists."""
+    return any(
+        name in _TABLE_CLASSES or (str(name).startswith("lefko") and name not in CLASSES)
+        for name in classes_of(value)
+    )
 
 
 def _only_choice(objects: Mapping[str, RValue], path: FilePath) -> str:
-    choices = {name: value for name, value in objects.items() if lefko_class(value)} or {
-        name: value for name, value in objects.items() if _holds_matrices(decode(value))
-    }
+    for is_wanted in (_has_own_class, lambda value: _holds_matrices(decode(value)), _is_lefko_input):
+        if choices := {name: value for name, value in objects.items() if is_wanted(value)}:
+            break
     if len(choices) > 1:
-        raise InputError(f"{path} holds several objects. Choose one with name=: {_contents(choices)}.")
+        raise InputError(
+            f"{path} holds several objects: {_contents(choices)}. "
+            "Choose one with name= in Python, or --name in the command."
+        )
     if not choices:
         raise InputError(
             f"{path} holds no lefko3 object and no matrices, but {_contents(objects)}. "
@@ -74,13 +110,18 @@ def _only_choice(objects: Mapping[str, RValue], path: FilePath) -> str:
 
 def _as_object(value: RValue, place: str, reader: str) -> Any:
     found = decode(value)
-    if lefko_class(value):
+    if _has_own_class(value) or _is_lefko_input(value):
         return found
-    if not _holds_matrices(found):
+    if (model := as_bare_model(found, place)) is None:
         raise InputError(
             f"Found no lefko3 object and no matrices: {place} holds {describe(found)}. Read it with {reader}."
         )
-    return as_model(_unstacked(found), place)
+    return model
+
+
+def as_bare_model(found: Any, place: str) -> LefkoMat | None:
+    """The model for a matrix, a list of matrices or an array of them, and otherwise ``None``."""
+    return as_model(_unstacked(found), place) if _holds_matrices(found) else None
 
 
 def _unstacked(value: Any) -> Any:

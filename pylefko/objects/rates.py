@@ -72,12 +72,16 @@ def rates(
     if model[part] is None:
         raise InputError(f"{argument} has no {part} matrices. Make it with create_lM(..., UFdecomp=True).")
     where = argument if part == "A" else f"{argument}.{part}"
+    if not isinstance(model[part], Sequence | np.ndarray):
+        raise InputError(f"{where} must be a list of matrices, not {described(model[part])}.")
     if len(model[part]) != len(model.labels):
         raise InputError(
             f"{where} has {len(model[part])} matrices, but its labels have {len(model.labels)} rows."
         )
     matrices = MatrixSet.of(square_matrices(model[part], where, model.labels))
     stages = next(frame for frame in (model.hstages, model.agestages, model.ahstages) if frame is not None)
+    if not isinstance(stages, pd.DataFrame):
+        raise InputError(f"{argument}: hstages and agestages must be tables or NA, not {described(stages)}.")
     if len(stages) != matrices.size:
         raise InputError(
             f"{where} has matrices of {matrices.size} rows, but {len(stages)} stages are described."

@@ -141,6 +141,19 @@ def test_string_encodings(native, mark, raw, text):
     assert unserialize(header(native) + ints(16, 1, 9 | mark << 12, len(raw)) + raw).data == [text]
 
 
+def test_the_attribute_of_a_string_is_ignored_as_in_r():
+    chained = ints(9 | 1 << 9, 1) + b"a" + ints(9 | 1 << 9, 1) + b"x" + ints(9, 1) + b"y"
+    assert unserialize(header() + ints(16, 2) + chained + ints(9, 1) + b"b").data == ["a", "b"]
+
+
+@pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda value: pickle.loads(pickle.dumps(value))])
+def test_deep_lists_can_be_copied(duplicate):
+    value = doubles(1)
+    for depth in range(2000):
+        value = r.RVector("list", [integers(depth), value], {"height": doubles(depth)})
+    assert serialize(duplicate(value)) == serialize(value)
+
+
 def test_long_length_and_long_reference():
     assert unserialize(header() + ints(13, -1, 0, 2, 7, 8)).data.tolist() == [7, 8]
     assert unserialize(header() + ints(19, 2, 1, 9, 1) + b"x" + ints(255, 1)).data == [r.RSymbol("x")] * 2

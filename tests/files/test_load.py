@@ -11,6 +11,10 @@ from support import shared, shared_files
 MATRIX = np.array([[0.0, 2.0], [0.5, 0.8]])
 
 
+def dense(matrix):
+    return matrix.toarray() if hasattr(matrix, "toarray") else matrix
+
+
 @pytest.fixture
 def mpm():
     return pl.example("anthyllis")
@@ -43,9 +47,39 @@ def test_an_array_is_stacked_along_its_last_dimension_even_if_it_is_a_cube(path)
     assert ["wet", "dry"] in found.labels.T.to_numpy().tolist()
 
 
+def test_a_stageframe_is_found_if_there_is_no_model(mpm, path):
+    mpm.ahstages.attrs["r_class"] = ["data.frame", "stageframe"]
+    pl.write_rdata({"stages": mpm.ahstages, "site": "upper"}, path)
+    assert list(pl.load(path)["stage"]) == list(mpm.ahstages["stage"])
+    pl.write_rdata({"stages": mpm.ahstages, "model": mpm}, path)
+    assert type(pl.load(path)) is pl.LefkoMat
+
+
+@pytest.mark.parametrize("file", shared_files("r-files/*"))
+def test_every_way_of_saving_gives_lefko3s_numbers(file):
+    found = pl.load(shared(file), name="mpm" if "workspace" in file else None)
+    plain = pl.load(shared("r-files", "gzip.rds"))
+    roots = [np.abs(np.linalg.eigvals(matrix)).max() for matrix in plain.A]
+    np.testing.assert_allclose(pl.lambda3(found)["lambda"], roots, rtol=1e-12)
+    if "bare" in file:  # These have no labels.
+        found.labels = plain.labels
+    for method in ("deterministic", "stochastic", "small-noise"):
+        case = pl.read_rds(shared("reference", "ltre", f"ltre3--anthyllis--{method}.rds"))
+        model = pl.lmean(found, "patch") if method == "deterministic" else found
+        if case.seed is not None:
+            pl.set_seed(case.seed)
+        result = pl.ltre3(**{**case.args, "mats": model})
+        for part in (name for name in case.value if name.startswith("cont_")):
+            np.testing.assert_allclose(
+                list(map(dense, result[part])), list(map(dense, case.value[part])), rtol=1e-8, atol=1e-12
+            )
+
+
 def test_choices_are_listed(mpm, path):
     pl.write_rdata({"early": mpm, "late": mpm, "site": "upper"}, path)
-    with pytest.raises(pl.InputError, match=r"name=: 'early' \(a lefkoMat\), 'late' \(a lefkoMat\)\.$"):
+    with pytest.raises(
+        pl.InputError, match=r": 'early' \(a lefkoMat\), 'late' \(a lefkoMat\)\..*name=.*--name"
+    ):
         pl.load(path)
     with pytest.raises(pl.InputError, match=r"no object 'erly'.*'site' \(the text 'upper'\)"):
         pl.load(path, "erly")
@@ -95,6 +129,8 @@ def test_an_unwritable_element_is_named_and_the_old_file_stays(mpm, path):
         (lambda path: pl.load(path, "mpm"), "no name"),
         (lambda path: pl.read_rds(path, max_bytes=20), "max_bytes"),
         (lambda path: pl.read_rds(path, max_depth=1), "max_depth"),
+        (lambda path: pl.load(path, max_bytes=20), "max_bytes"),
+        (lambda path: pl.load(path, max_depth=1), "max_depth"),
         (lambda path: pl.write_rds(path, MATRIX), "object comes first"),
         (lambda path: pl.write_rds(1, path, compress="zip"), "compress must be"),
         (lambda path: pl.write_rds(1, path, version=1), "2 or 3"),

@@ -84,14 +84,14 @@ stopifnot(identical(edited$fresh, data.frame(n = 1:2, x = c(0.5, 1), s = c("a", 
 """
 
 
-def check_round_trips(paths, folder):
+def check_round_trips(paths, folder, read=pl.read_rds):
     listing = []
     for number, path in enumerate(paths):
         copied = folder / str(number)
         if read_file(path).workspace:
             pl.write_rdata(pl.read_rdata(path), copied, compress=False)
         else:
-            pl.write_rds(pickle.loads(pickle.dumps(pl.read_rds(path))), copied, compress=False)
+            pl.write_rds(pickle.loads(pickle.dumps(read(path))), copied, compress=False)
         listing += [str(path), str(copied)]
     (folder / "paths.txt").write_text("\n".join(listing) + "\n", encoding="utf-8")
     assert paths
@@ -101,6 +101,11 @@ def check_round_trips(paths, folder):
 def test_every_kind_of_file_and_a_sample_of_the_reference(tmp_path):
     sample = sorted(shared("reference").glob("*/*.rds"))[::25]
     check_round_trips([*shared("r-files").iterdir(), *sample], tmp_path)
+
+
+def test_load_loses_nothing(tmp_path):
+    models = [path for path in shared("r-files").iterdir() if not path.name.startswith("bare")]
+    check_round_trips(models, tmp_path, pl.load)
 
 
 @pytest.mark.slow

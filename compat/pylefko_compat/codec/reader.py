@@ -141,7 +141,7 @@ class _Reader:
 
     def _string(self, flags: int) -> str | None:
         if flags & _TYPE_AND_ATTRIBUTES != codes.STRING:
-            raise damaged("something else stands where a string belongs")
+            return self._chained_string(flags)
         size = self._integer()
         if size == -1:
             return None
@@ -151,6 +151,18 @@ class _Reader:
         return (
             raw.decode() if raw.isascii() else strings.decode(raw, flags >> LEVELS_SHIFT, self._native_codec)
         )
+
+    def _chained_string(self, flags: int) -> str | None:
+        """Old versions of R wrote a string's neighbours in their cache as its attribute, which R ignores."""
+        chain = []
+        while flags & _TYPE_AND_ATTRIBUTES == codes.STRING | HAS_ATTRIBUTES:
+            chain.append(self._string(flags & ~HAS_ATTRIBUTES))
+            flags = self._integer()
+        if not chain or flags & TYPE_MASK not in (codes.STRING, codes.NULL):
+            raise damaged("something else stands where a string belongs")
+        if flags & TYPE_MASK == codes.STRING:
+            self._string(flags)
+        return chain[0]
 
     def _remember(self, value: Any) -> Any:
         self._references.append(value)

@@ -69,6 +69,11 @@ def _is_zone(name: str) -> bool:
     return True
 
 
+def was_read_from(values: Any, original: RVector, read: Read, write: Write) -> bool:
+    """Whether ``values`` are those of that R column, unchanged."""
+    return len(values) == len(original.data) and write_column(values, original, read, write) is original
+
+
 def write_column(values: Any, original: RVector | None, read: Read, write: Write) -> RVector:
     """The R column for ``values``, with whatever still holds of the column that they were read from."""
     as_list = original is not None and original.kind == "list" and pd.api.types.is_string_dtype(values.dtype)

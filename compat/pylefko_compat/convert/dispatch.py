@@ -129,6 +129,10 @@ def _read_s4(value: RS4) -> Any:
         names = matrices.dimnames_of(value)
         values = RArray(values, {"dimnames": to_python(names)} if names else None)
     if matrices.needs_original(value):
+        if matrices.is_sparse(values):
+            from pylefko_compat.convert.sparse_array import RSparse
+
+            values = RSparse(values)
         values.r_original = value
     return values
 

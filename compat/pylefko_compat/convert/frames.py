@@ -128,14 +128,24 @@ def _name(label: Any) -> str:
 def _write_columns(
     frame: pd.DataFrame, names: list[str], extras: dict[str, Any], read: Read, write: Write
 ) -> list[RVector]:
-    data = []
-    for name, key, (_, series) in zip(names, _column_keys(names), frame.items(), strict=True):
+    data, keys = [], list(_column_keys(names))
+    # A renamed column is known by its values, among the columns whose names are gone.
+    orphans = [column for key, column in extras.items() if ":" in key and key not in keys]
+    for name, key, (_, series) in zip(names, keys, frame.items(), strict=True):
         values = series.to_numpy() if isinstance(series.dtype, np.dtype) else series.array
         try:
-            data.append(columns.write_column(values, extras.get(key), read, write))
+            original = extras.get(key) or _claim(orphans, values, read, write)
+            data.append(columns.write_column(values, original, read, write))
         except UnwritableError as error:
             raise error.inside(name) from None
     return data
+
+
+def _claim(orphans: list[RVector], values: Any, read: Read, write: Write) -> RVector | None:
+    for position, orphan in enumerate(orphans):
+        if columns.was_read_from(values, orphan, read, write):
+            return orphans.pop(position)
+    return None
 
 
 def _write_row_names(index: pd.Index, extras: dict[str, RValue]) -> RVector:
