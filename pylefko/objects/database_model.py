@@ -116,8 +116,9 @@ def model_of(
         U=list(U) if split else None,
         F=list(births) if split else None,
         ahstages=_stage_frame(records[0], (births > 0).any(axis=0)),
-        hstages=None,
-        agestages=None,
+        # As in lefko3, a table of one NA stands for none.
+        hstages=pd.DataFrame({"NA": pd.array([None], dtype="boolean")}),
+        agestages=pd.DataFrame({"NA": pd.array([None], dtype="boolean")}),
         labels=labels,
         matrixqc=np.array(counts) if split else pd.array([np.count_nonzero(A), None, len(A)], dtype="Int64"),
         dataqc=pd.array([None, None], dtype="boolean"),
@@ -164,5 +165,5 @@ def _stage_frame(record: Record, fecund: Any) -> pd.DataFrame:
             "entrystage": entry.astype(float),
         }
     )
-    frame.attrs["r_class"] = ["stageframe", "data.frame"]
+    frame.attrs["r_class"] = ["data.frame", "stageframe"]
     return frame

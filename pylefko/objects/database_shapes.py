@@ -43,7 +43,7 @@ def is_database(value: RValue) -> bool:
 def metadata_of(database: Any) -> RVector:
     """The table, without the matrices that the S4 form keeps in it."""
     if not isinstance(database, RS4):
-        return members(database)["metadata"]  # type: ignore[no-any-return]
+        return members(database)["metadata"]
     table: Any = database.attributes["data"]
     names, columns = list(table.attributes["names"].data), list(table.data)
     place = names.index("mat")

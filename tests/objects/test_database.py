@@ -79,6 +79,7 @@ def test_model(form, tmp_path):
     model = db.to_lefkoMat(db.metadata.eval("MatrixTreatment == 'Burnt' and MatrixComposite == 'Individual'"))
     assert model.labels.to_numpy().tolist() == [["Hill", "Burnt", 2001], ["Hill", "Burnt", 2002]]
     assert_array_equal(model.U[0], U)
+    assert model.hstages is None
     assert_array_equal(model.F[0], record(3)["matF"] + C)
     columns = ["stage", "repstatus", "entrystage", "propstatus", "obsstatus"]
     expected = [["seed", 0, 1, 1, 1], ["small", 0, 1, 0, 0], ["large", 1, 0, 0, 1]]
@@ -211,7 +212,7 @@ def test_create_lM_matches_lefko3(tmp_path):
     load("both.RData")
     for (i in 1:2) {
       theirs <- lefko3::create_lM(db, matrix_id = c(14, 11, 12), add_FC = i == 1)
-      stopifnot(all.equal(ours[[i]], theirs))
+      if (!isTRUE(same <- all.equal(ours[[i]], theirs))) stop(paste(same, collapse = "; "))
     }
     """
     run_r(code, cwd=tmp_path)
