@@ -72,11 +72,16 @@ def slambda3(
         warn(
             "Each patch of mpm has only one year, so nothing is random. Give years as a list, or as numbers."
         )
-    matrices, sequences = joined(series, draw_for_each(series, weights, times, stream))
+    numbers = growth_of(series, draw_for_each(series, weights, times, stream), mean_structures(series))
+    return pd.DataFrame(
+        {"pop": [each.pop for each in series], "patch": [each.patch for each in series], **numbers}
+    )
+
+
+def mean_structures(series: list[Series]) -> Floats:
+    """The stable structure of each series' mean matrix."""
     means = np.array([each.matrices.values.mean(axis=0) for each in series])
-    logs = log_growth(matrices, sequences, dominant(matrices.with_values(means)).right)
-    labels = {"pop": [each.pop for each in series], "patch": [each.patch for each in series]}
-    return pd.DataFrame({**labels, **_moments(logs)})
+    return dominant(series[0].matrices.with_values(means)).right
 
 
 def series_with_means(
@@ -108,8 +113,9 @@ def joined(series: list[Series], drawn: Ints) -> tuple[MatrixSet, Ints]:
     return series[0].matrices.with_values(values), drawn + (np.cumsum(counts) - counts)[:, None]
 
 
-def _moments(logs: Floats) -> dict[str, Floats]:
-    times = logs.shape[1]
+def growth_of(series: list[Series], drawn: Ints, starts: Floats) -> dict[str, Floats]:
+    """The mean and the spread of each series' log growth in its years."""
+    logs, times = log_growth(*joined(series, drawn), starts), drawn.shape[1]
     with np.errstate(invalid="ignore"):
         variance = logs.var(axis=1, ddof=min(1, times - 1))
     return {"a": logs.mean(axis=1), "var": variance, "sd": np.sqrt(variance), "se": np.sqrt(variance / times)}

@@ -10,6 +10,7 @@ from pylefko.cli.text import signed, table
 from pylefko.files.csv_writer import write_csv
 from pylefko.files.examples import EXAMPLES, example
 from pylefko.files.load import load
+from pylefko.files.output import check_output
 from pylefko.files.r_files import write_rds
 from pylefko.ltre.drivers import PART_WORDS, drivers
 from pylefko.ltre.study import METHODS, Settings, run_study
@@ -68,10 +69,7 @@ def ltre(
 def _check_output(output: Path, file: Path | None) -> None:
     if output.suffix.lower() not in _WRITERS:
         raise InputError(f"-o {output} must end in one of {', '.join(_WRITERS)}.")
-    if file is not None and output.exists() and file.exists() and output.samefile(file):
-        raise InputError(
-            f"-o {output} is the input file. Choose another name, so that the model is not lost."
-        )
+    check_output("-o", output, [file] if file else [])
 
 
 def _drivers_table(result: LefkoLTRE, top: int) -> str:

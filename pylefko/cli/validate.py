@@ -1,50 +1,80 @@
 """``pylefko validate``."""
 
-from collections import Counter
+import math
+from contextlib import nullcontext
 from pathlib import Path
 
 import click
 
+from pylefko._errors import InputError
+from pylefko._progress import progress
+from pylefko.files.output import check_output, write_text
 from pylefko.validation.cases import find_cases, shipped_fixtures
-from pylefko.validation.outcomes import Outcome, Status, check
+from pylefko.validation.judging import check
+from pylefko.validation.outcomes import Outcome, Run, Status
+from pylefko.validation.tolerance import Tolerance
+
+_PATH = click.Path(path_type=Path)
+_TOLERANCE = click.FloatRange(0, 1, max_open=True)
 
 
 @click.command()
-@click.argument("paths", nargs=-1, type=click.Path(path_type=Path), metavar="[PATH]...")
-@click.pass_context
-def validate(context: click.Context, paths: tuple[Path, ...]) -> None:
+@click.argument("paths", nargs=-1, type=_PATH, metavar="[PATH]...")
+@click.option("--strict", is_flag=True, help="Fail on a known difference and on a function not covered, too.")
+@click.option("--live", is_flag=True, help="Also run each case in the installed lefko3.")
+@click.option(
+    "--rtol", type=_TOLERANCE, default=Tolerance.relative, show_default=True, help="Relative tolerance."
+)
+@click.option("--atol", type=_TOLERANCE, default=0.0, show_default=True, help="Absolute tolerance, on top.")
+@click.option("--junit", type=_PATH, help="Write a JUnit XML report, for CI.")
+@click.option("--json", type=_PATH, help="Write a JSON report.")
+@click.option("--html", type=_PATH, help="Write one self-contained page.")
+@click.option("-v", "--verbose", is_flag=True, help="List the matches too.")
+def validate(
+    paths: tuple[Path, ...],
+    strict: bool,
+    live: bool,
+    rtol: float,
+    atol: float,
+    verbose: bool,
+    **outputs: Path | None,
+) -> None:
     """Check that pylefko gives the results of recorded lefko3 calls.
 
     Each PATH is a case (an .rds file) or a folder of them, searched to any depth. With no PATH, the cases
-    that come with pylefko are checked. R is not needed.
+    that come with pylefko are checked. R is needed only for --live.
 
-    Exits 0 if every case matches, 2 if a case is unreadable or none could be run, and otherwise 1.
+    Exits 1 if a case fails, 2 if a case is unreadable or nothing was compared, and otherwise 0.
     """
-    outcomes = []
-    for path in find_cases(paths or [shipped_fixtures()]):
-        outcomes.append(outcome := check(path))
-        if outcome.status is not Status.MATCH:
-            click.echo(f"{outcome.status.value.upper()} {path}")
-            for line in outcome.explanation():
-                click.echo(f"  {line}")
-    click.echo(_summary(outcomes))
-    context.exit(_exit_code({outcome.status for outcome in outcomes}))
+    from pylefko.validation.live import Lefko3
+    from pylefko.validation.reports import data, junit, page
+
+    if math.isnan(rtol + atol):
+        raise InputError("--rtol and --atol must be numbers.")
+    cases = find_cases(paths or [shipped_fixtures()])
+    wanted = {option: path for option, path in outputs.items() if path is not None}
+    for option, path in wanted.items():
+        check_output(f"--{option}", path, cases)
+    if len({path.resolve() for path in wanted.values()}) < len(wanted):
+        raise InputError("Give each report a file of its own.")
+
+    tolerance = Tolerance(relative=rtol, absolute=atol)
+    with Lefko3() if live else nullcontext() as lefko3:
+        run = Run(
+            [check(path, tolerance, lefko3) for path in progress(cases, "Validating")], tolerance, strict
+        )
+    for outcome in run.outcomes:
+        if verbose or not outcome.passes(strict=True):
+            click.echo("\n  ".join([_heading(outcome), *outcome.explanation()]))
+    click.echo(run.summary())
+    reports = {"junit": junit.junit_xml, "json": data.json_text, "html": page.html_page}
+    for option, path in wanted.items():
+        write_text(reports[option](run), path)
+    raise click.exceptions.Exit(run.exit_code)
 
 
-def _summary(outcomes: list[Outcome]) -> str:
-    counts = Counter(outcome.status for outcome in outcomes)
-    matches = [outcome for outcome in outcomes if outcome.status is Status.MATCH]
-    versions = sorted({outcome.lefko3_version for outcome in matches if outcome.lefko3_version})
-    line = f"{len(matches)} of {len(outcomes)} cases match lefko3 {', '.join(versions)}".rstrip()
-    if comparisons := [outcome.comparison for outcome in matches if outcome.comparison]:
-        numbers = sum(comparison.numbers_compared for comparison in comparisons)
-        worst = max(comparison.worst_error for comparison in comparisons)
-        line += f" ({numbers:,} numbers, worst relative error beyond rounding noise {worst:.2g})"
-    words = {Status.FAILURE: "failed", Status.NOT_COVERED: "not covered", Status.UNREADABLE: "unreadable"}
-    return "; ".join([line, *(f"{counts[key]} {word}" for key, word in words.items() if counts[key])]) + "."
-
-
-def _exit_code(statuses: set[Status]) -> int:
-    if Status.UNREADABLE in statuses or statuses == {Status.NOT_COVERED}:
-        return 2
-    return 0 if statuses == {Status.MATCH} else 1
+def _heading(outcome: Outcome) -> str:
+    heading, comparison = f"{outcome.status.value.upper()} {outcome.path}", outcome.comparison
+    if comparison is None or (outcome.status is Status.FAILURE and not 0 < comparison.worst_error < math.inf):
+        return heading
+    return f"{heading} (worst error {comparison.worst_error:.2g})"

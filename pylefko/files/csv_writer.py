@@ -6,10 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from pylefko._errors import InputError
+from pylefko.files.output import write_text
 from pylefko.objects.names import label_text
-from pylefko_compat.atomic import replacing
-from pylefko_compat.errors import CompatError
 
 # A spreadsheet runs a cell that starts so. Leading apostrophes are included, so that one can be taken off
 # again.
@@ -31,9 +29,5 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
         elif not pd.api.types.is_numeric_dtype(frame[name]):
             safe[name] = frame[name].map(_as_text)
     text = safe.rename(columns=_as_text).to_csv(index=False, lineterminator="\r\n")
-    try:
-        with replacing(path) as file:
-            # Without the mark, Excel reads accents in the machine's own code page.
-            file.write(text.encode("utf-8" if text.isascii() else "utf-8-sig", "backslashreplace"))
-    except CompatError as error:
-        raise InputError(str(error)) from None
+    # Without the mark, Excel reads accents in the machine's own code page.
+    write_text(text, path, "utf-8" if text.isascii() else "utf-8-sig")

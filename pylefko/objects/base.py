@@ -14,7 +14,7 @@ def is_placeholder(value: Any) -> bool:
     """Whether ``value`` is one of the things that lefko3 stores where an element does not apply."""
     if isinstance(value, pd.DataFrame):
         return value.shape == (1, 1) and bool(pd.isna(value.iloc[0, 0]))
-    return value is None or value is pd.NA
+    return value is None or value is pd.NA or getattr(value, "shape", None) == (0,)
 
 
 class LefkoObject:

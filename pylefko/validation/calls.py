@@ -59,9 +59,17 @@ def replay(path: str | os.PathLike[str]) -> Any:
     return run(read_call(path))
 
 
-def run(call: Call) -> Any:
+def python_arguments(call: Call) -> dict[str, Any]:
+    return {_python_name(name): _python_value(value) for name, value in call.arguments.items()}
+
+
+def run(call: Call, arguments: dict[str, Any] | None = None) -> Any:
+    """pylefko's result for the call, or for the same function and seed with other arguments."""
     function = _function(call.function)
-    arguments = {_python_name(name): _python_value(value) for name, value in call.arguments.items()}
+    classes = r.attribute(call.arguments.get("object"), "class")
+    if call.function.startswith("summary") and "lefkoMod" in classes:
+        raise NotCoveredError("pylefko has no summary of a lefkoMod, a set of models fitted to field data")
+    arguments = python_arguments(call) if arguments is None else arguments
     try:
         inspect.signature(function).bind(**arguments)
     except TypeError as error:

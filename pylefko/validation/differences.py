@@ -49,9 +49,13 @@ class Difference:
     error: float | None = None
 
     def __str__(self) -> str:
+        return self.told("pylefko", "lefko3")
+
+    def told(self, ours: str, recorded: str) -> str:
+        """The difference in a line, with these names for the two sides."""
         aspect = "" if self.aspect == "value" else f"{self.aspect}: "
         error = "" if self.error in {None, math.inf} else f", relative error {self.error:.2g}"
-        return f"{self.location}: {aspect}pylefko {_shown(self.ours)}, lefko3 {_shown(self.recorded)}{error}"
+        return f"{self.location}: {aspect}{ours} {_shown(self.ours)}, {recorded} {_shown(self.recorded)}{error}"
 
 
 def _shown(value: Any) -> str:

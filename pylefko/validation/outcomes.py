@@ -1,31 +1,44 @@
-"""Judging one case."""
+"""How a case, and a run of cases, ended."""
 
-import warnings
+from collections import Counter
 from dataclasses import dataclass, field
 from enum import Enum
 from pathlib import Path
 
-from pylefko._errors import InputError, PylefkoError
-from pylefko.objects.r_shapes import encode
-from pylefko.validation import r_access as r
-from pylefko.validation.calls import NotCoveredError, run
-from pylefko.validation.cases import Case, read_case
-from pylefko.validation.compare import compare
 from pylefko.validation.differences import Comparison
-from pylefko.validation.repeated_roots import with_split_roots_as_recorded
+from pylefko.validation.register import Fault
 from pylefko.validation.tolerance import Tolerance
 
 
 class Status(Enum):
     MATCH = "match"
-    FAILURE = "failure"
+    KNOWN = "known difference"
     NOT_COVERED = "not covered"
+    FAILURE = "failure"
     UNREADABLE = "unreadable"
 
 
 @dataclass
+class Live:
+    """The installed lefko3's result against the recording. ``reason`` says why if there is no comparison."""
+
+    lefko3_version: str | None
+    r_version: str | None
+    comparison: Comparison | None
+    reason: str | None
+    verdict: str
+
+    @property
+    def agrees(self) -> bool:
+        return self.comparison is not None and self.comparison.count == 0
+
+
+@dataclass
 class Outcome:
-    """How a case ended. ``reason`` says why if there is no ``comparison``. It holds none of the matrices."""
+    """How a case ended. ``reason`` says why if there is no ``comparison``. It holds none of the matrices.
+
+    With ``faults``, the comparison is the one made once those are allowed for.
+    """
 
     path: Path
     status: Status
@@ -35,40 +48,73 @@ class Outcome:
     comparison: Comparison | None = None
     reason: str | None = None
     warnings: list[str] = field(default_factory=list)
+    faults: tuple[Fault, ...] = ()
+    notes: list[str] = field(default_factory=list)
+    live: Live | None = None
+
+    def passes(self, strict: bool = False) -> bool:
+        if strict:
+            return self.status is Status.MATCH and (self.live is None or self.live.agrees)
+        return self.status not in (Status.FAILURE, Status.UNREADABLE)
 
     def explanation(self, most: int = 8) -> list[str]:
-        """Lines that say what is wrong, and where."""
-        if self.comparison is None:
-            return [self.reason or ""]
-        lines = [str(difference) for difference in self.comparison.differences[:most]]
-        rest = self.comparison.count - len(lines)
-        return [*lines, f"and {rest:,} more"] if rest else lines
+        """Lines that say what differs, where, and why."""
+        lines = [f"{fault.id}: {fault.title}. {fault.wrong}" for fault in self.faults]
+        lines += [self.reason] if self.reason else []
+        lines += _located(self.comparison, most) + self.notes
+        if self.live is not None and not (self.live.agrees and self.passes()):
+            lines += [self.live.verdict, *_located(self.live.comparison, 2, "this lefko3", "recorded")]
+        return lines
 
 
-def check(path: Path, tolerance: Tolerance | None = None) -> Outcome:
-    """Replay a case and compare. Whatever goes wrong ends in the outcome, so that a run can go on."""
-    try:
-        case = read_case(path)
-    except InputError as error:
-        return Outcome(path, Status.UNREADABLE, reason=str(error))
-    outcome = Outcome(path, Status.FAILURE, case.call.function, case.lefko3_version, case.r_version)
-    # A warning about one of lefko3's conventions says nothing on whether the two agree.
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        try:
-            outcome.comparison = _replay_and_compare(case, tolerance or Tolerance())
-            outcome.status = Status.FAILURE if outcome.comparison.count else Status.MATCH
-        except NotCoveredError as error:
-            outcome.status, outcome.reason = Status.NOT_COVERED, str(error)
-        except PylefkoError as error:
-            outcome.reason = f"pylefko refuses the call: {error}"
-        except Exception as error:
-            outcome.reason = f"pylefko stops on this case with {type(error).__name__}: {error}"
-    outcome.warnings = [f"{warning.category.__name__}: {warning.message}" for warning in caught]
-    return outcome
+def _located(
+    comparison: Comparison | None, most: int, ours: str = "pylefko", theirs: str = "lefko3"
+) -> list[str]:
+    if comparison is None:
+        return []
+    lines = [difference.told(ours, theirs) for difference in comparison.differences[:most]]
+    rest = comparison.count - len(lines)
+    return [*lines, f"and {rest:,} more"] if rest else lines
 
 
-def _replay_and_compare(case: Case, tolerance: Tolerance) -> Comparison:
-    models = (value for value in case.call.arguments.values() if "ahstages" in r.elements(value))
-    ours = encode(with_split_roots_as_recorded(run(case.call), case))
-    return compare(ours, case.value, tolerance.for_function(case.call.function), next(models, None))
+@dataclass
+class Run:
+    outcomes: list[Outcome]
+    tolerance: Tolerance
+    strict: bool
+
+    @property
+    def exit_code(self) -> int:
+        """1 for a failure. 2 if a case is unreadable or nothing was compared, which is no pass either."""
+        statuses = {outcome.status for outcome in self.outcomes}
+        if Status.FAILURE in statuses:
+            return 1
+        if Status.UNREADABLE in statuses or not self._compared_something():
+            return 2
+        return 0 if all(outcome.passes(self.strict) for outcome in self.outcomes) else 1
+
+    def _compared_something(self) -> bool:
+        return any(outcome.comparison is not None for outcome in self.outcomes)
+
+    def summary(self) -> str:
+        counts = Counter(outcome.status for outcome in self.outcomes)
+        matches = [outcome for outcome in self.outcomes if outcome.status is Status.MATCH]
+        versions = sorted({outcome.lefko3_version for outcome in matches if outcome.lefko3_version})
+        line = f"{len(matches)} of {len(self.outcomes)} cases match lefko3 {', '.join(versions)}".rstrip()
+        if comparisons := [outcome.comparison for outcome in matches if outcome.comparison]:
+            numbers = sum(comparison.numbers_compared for comparison in comparisons)
+            worst = max(comparison.worst_error for comparison in comparisons)
+            line += f" ({numbers:,} numbers, worst relative error beyond rounding noise {worst:.2g})"
+        words = {
+            Status.KNOWN: "with a known difference",
+            Status.NOT_COVERED: "not covered",
+            Status.FAILURE: "failed",
+            Status.UNREADABLE: "unreadable",
+        }
+        parts = [line, *(f"{counts[status]} {word}" for status, word in words.items() if counts[status])]
+        if lives := [outcome.live for outcome in self.outcomes if outcome.live]:
+            same = sum(live.agrees for live in lives)
+            parts.append(f"the installed lefko3 {lives[0].lefko3_version} repeats {same} of {len(lives)}")
+        if not self._compared_something() and not counts[Status.FAILURE]:
+            parts.append("nothing was compared")
+        return "; ".join(parts) + "."

@@ -12,13 +12,14 @@ _NEAR_ZERO = frozenset({"ltre3", "slambda3", "summary"})
 
 @dataclass(frozen=True)
 class Tolerance:
-    """Two numbers agree within ``relative * |recorded| + floor * largest``, or if both are under ``zero``.
+    """Two numbers agree within ``relative * |recorded| + absolute + floor * largest``, or under ``zero``.
 
     ``largest`` is the largest finite recorded size in the same matrix or column. So an error of 1e-5 shows
     in every number down to 1e-8 of the largest; below that, few of its digits are more than rounding.
     """
 
     relative: float = 1e-8
+    absolute: float = 0.0
     floor: float = 1e-13
     zero: float = 0.0
 
@@ -34,7 +35,7 @@ class Tolerance:
         """
         with np.errstate(all="ignore"):
             size = np.abs(recorded)
-            noise = self.floor * size.max(where=np.isfinite(size), initial=0.0)
+            noise = self.absolute + self.floor * size.max(where=np.isfinite(size), initial=0.0)
             gap = np.abs(ours - recorded)
             same = (ours == recorded) | (np.isnan(ours) & np.isnan(recorded))
             negligible = (gap <= noise) | (np.maximum(size, np.abs(ours)) < self.zero)

@@ -3,7 +3,8 @@
 import pytest
 
 from pylefko.validation.cases import find_cases, shipped_fixtures
-from pylefko.validation.outcomes import Status, check
+from pylefko.validation.judging import check
+from pylefko.validation.outcomes import Status
 from support import ROOT, need_lefko3, run_r, shared, shared_files
 
 FIXTURES = find_cases([shipped_fixtures()])

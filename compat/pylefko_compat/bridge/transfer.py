@@ -70,6 +70,9 @@ def receive(handle: Any) -> RValue:
 
 def wrapped(handle: Any) -> Any:
     """A handle as the ``rpy2.robjects`` class that rpy2 gives it by default."""
+    if isinstance(handle, robjects().rinterface.SexpS4):
+        # rpy2 would look the class up, which fails when its package, such as Rcompadre, is not installed.
+        return robjects().methods.RS4(handle)
     with robjects().default_converter.context() as rules:
         return rules.rpy2py(handle)
 

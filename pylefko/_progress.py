@@ -1,0 +1,25 @@
+"""A progress bar for long work."""
+
+import sys
+from collections.abc import Iterable
+from typing import TypeVar
+
+Item = TypeVar("Item")
+
+_QUIET_SECONDS = 2
+_SECONDS_BETWEEN_LOG_LINES = 30
+
+
+def progress(
+    items: Iterable[Item], label: str, total: int | None = None, quiet: bool = False
+) -> Iterable[Item]:
+    """The items, with a bar on standard error once they have taken a while. A log gets few updates."""
+    if quiet or sys.stderr is None:
+        return items
+    from tqdm import tqdm
+
+    is_watched = sys.stderr.isatty() or "ipykernel" in sys.modules
+    pause = 0.2 if is_watched else _SECONDS_BETWEEN_LOG_LINES
+    return tqdm(
+        items, label, total, leave=False, delay=_QUIET_SECONDS, mininterval=pause, maxinterval=pause + 10
+    )

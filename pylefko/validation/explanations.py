@@ -1,0 +1,60 @@
+"""Whether lefko3's known faults account for a recorded result."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from itertools import combinations
+from typing import Any
+
+from pylefko.validation.differences import Comparison
+from pylefko.validation.faults.trial import Trial
+from pylefko.validation.register import REGISTER, Fault
+
+# A damaged recording can break a condition or an explanation in any of these ways. It is then not explained.
+_MISFITS = (AttributeError, IndexError, KeyError, TypeError, ValueError)
+
+
+@dataclass
+class Explanation:
+    """How the recording compares once ``faults`` are allowed for. No comparison means that none is possible."""
+
+    faults: tuple[Fault, ...]
+    comparison: Comparison | None
+    uncompared: list[str] = field(default_factory=list)
+
+    @property
+    def holds(self) -> bool:
+        return self.comparison is None or self.comparison.count == 0
+
+
+def _applies(fault: Fault, trial: Trial) -> bool:
+    try:
+        return trial.function in fault.functions and fault.applies is not None and fault.applies(trial)
+    except _MISFITS:
+        return False
+
+
+def _through(faults: tuple[Fault, ...], trial: Trial) -> Any:
+    """What lefko3 would return with these faults. Each one runs pylefko through the ones after it."""
+    if not faults or faults[0].explain is None:
+        return trial.result()
+    return faults[0].explain(
+        replace(trial, run=lambda given: _through(faults[1:], replace(trial, arguments=given)))
+    )
+
+
+def explain(trial: Trial, plain: Comparison, compare: Callable[[Any], Comparison]) -> Explanation:
+    """The account of the recording that compares the most with the fewest faults, or else the closest one."""
+    found = [fault for fault in REGISTER if _applies(fault, trial)]
+    if plain.count == 0:
+        return Explanation(tuple(fault for fault in found if fault.always), plain)
+    tried, checkable = [Explanation((), plain)], [fault for fault in found if fault.explain]
+    for faults in (some for count in range(len(checkable)) for some in combinations(checkable, count + 1)):
+        fresh = replace(trial, uncompared=[])
+        try:
+            tried.append(Explanation(faults, compare(_through(faults, fresh)), fresh.uncompared))
+        except _MISFITS:
+            continue
+        if tried[-1].holds and not fresh.uncompared:
+            return tried[-1]
+    tried += [Explanation((fault,), None) for fault in found if not fault.explain]
+    return min(tried, key=lambda each: each.comparison.count if each.comparison else 0)
