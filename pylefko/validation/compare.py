@@ -10,6 +10,7 @@ import numpy as np
 
 from pylefko.validation import r_access as r
 from pylefko.validation.differences import Aspect, Comparison, Difference
+from pylefko.validation.error_grids import keep_if_among_worst
 from pylefko.validation.places import Place
 from pylefko.validation.ties import with_ties_as_recorded
 from pylefko.validation.tolerance import Tolerance
@@ -115,6 +116,8 @@ class _Walk:
         self.found.numbers_compared += len(errors)
         self.found.worst_error = max(self.found.worst_error, float(errors.max(initial=0.0)))
         self.found.count += len(wrong)
+        cells = wrong if positions is None else positions[wrong]
+        keep_if_among_worst(self.found.grids, place, shape, cells, errors[wrong])
         for index in wrong[np.argsort(-errors[wrong], kind="stable")[:_KEPT_PER_ARRAY]]:
             location = place.cell(int(index if positions is None else positions[index]), shape)
             pair = float(ours[index]), float(recorded[index])
@@ -127,6 +130,7 @@ class _Walk:
         pairs = list(zip(ours, recorded, strict=True))
         wrong = [index for index, (mine, theirs) in enumerate(pairs) if mine != theirs]
         self.found.count += len(wrong)
+        keep_if_among_worst(self.found.grids, place, shape, np.array(wrong), np.full(len(wrong), np.inf))
         for index in wrong[:_KEPT_PER_ARRAY]:
             aspect: Aspect = "missing value" if None in pairs[index] else "value"
             self.found.differences.append(Difference(place.cell(index, shape), aspect, *pairs[index]))

@@ -4,6 +4,10 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
+import numpy as np
+
+_LONGEST_LIST = 8
+
 Aspect: TypeAlias = Literal["class", "type", "names", "shape", "attribute", "missing value", "value"]
 
 
@@ -55,25 +59,59 @@ class Difference:
         """The difference in a line, with these names for the two sides."""
         aspect = "" if self.aspect == "value" else f"{self.aspect}: "
         error = "" if self.error in {None, math.inf} else f", relative error {self.error:.2g}"
-        return f"{self.location}: {aspect}{ours} {_shown(self.ours)}, {recorded} {_shown(self.recorded)}{error}"
+        mine, theirs = _shown(self.ours, self.recorded), _shown(self.recorded, self.ours)
+        return f"{self.location}: {aspect}{ours} {mine}, {recorded} {theirs}{error}"
 
 
-def _shown(value: Any) -> str:
+def _shown(value: Any, other: Any = None) -> str:
+    """``value`` in short, but not so short as to hide how it differs from ``other``."""
     if value is None or value != value:
         return "NA"
     if isinstance(value, list):
-        return f"[{', '.join(map(_shown, value))}]"
-    return f"{value:.12g}" if isinstance(value, float) else repr(value)
+        return _shown_list(value, other if isinstance(other, list) else [])
+    if isinstance(value, float) and not (isinstance(other, float) and f"{value:.12g}" == f"{other:.12g}"):
+        return f"{value:.12g}"
+    return repr(value.item() if isinstance(value, np.generic) else value)
+
+
+def _shown_list(items: list[Any], others: list[Any]) -> str:
+    pairs = list(zip(items, others, strict=False))
+    first = next((at for at, (mine, theirs) in enumerate(pairs) if mine != theirs), len(pairs))
+    start = max(first - 1, 0) if max(len(items), len(others)) > _LONGEST_LIST else 0
+    stop = min(start + _LONGEST_LIST, len(items))
+    words = [_shown(items[at], others[at] if at < len(others) else None) for at in range(start, stop)]
+    before = [f"{start:,} alike"] if start else []
+    after = [f"{len(items) - stop:,} more"] if stop < len(items) else []
+    return f"[{', '.join(before + words + after)}]"
+
+
+@dataclass(frozen=True, eq=False)
+class ErrorGrid:
+    """Where the ``count`` differences lie in one matrix or column of this ``shape``.
+
+    Each of ``errors`` is the worst of a block of cells, or 0 if they all agree. ``rows`` and ``columns`` name
+    the first cell of each block, and ``axes`` says what rows and columns are.
+    """
+
+    location: Location
+    shape: tuple[int, ...]
+    count: int
+    errors: np.ndarray
+    axes: tuple[str, str]
+    rows: list[str]
+    columns: list[str]
 
 
 @dataclass
 class Comparison:
     """The differences between two results.
 
-    ``count`` counts them all, while ``differences`` holds only the worst few of each matrix or column.
+    ``count`` counts them all, while ``differences`` holds only the worst few of each matrix or column,
+    and ``grids`` only the worst few matrices or columns.
     """
 
     differences: list[Difference] = field(default_factory=list)
     count: int = 0
     numbers_compared: int = 0
     worst_error: float = 0.0
+    grids: list[ErrorGrid] = field(default_factory=list)

@@ -65,6 +65,29 @@ class Place:
             matrix = int(number) - 1
         return Location(f"{self.path}[{position + 1}]", self.part, **(self._labels(matrix) | own))
 
+    def margins(
+        self, rows: range, columns: range, shape: tuple[int, ...]
+    ) -> tuple[tuple[str, str], list[str], list[str]]:
+        """What the two axes are, and the names of these rows and of these columns."""
+        if len(shape) != 2:
+            return ("Row", ""), [self._row_name(row, shape) for row in rows], [""]
+        for names in self._stage_lists():
+            size = len(names)
+            if shape == (size, size):
+                return ("To", "From"), [names[row] for row in rows], [names[column] for column in columns]
+            if shape == (size**2, size**2):
+                down, across = (
+                    [f"{names[at // size]} to {names[at % size]}" for at in side] for side in (rows, columns)
+                )
+                return ("Transition", "Paired with"), down, across
+        return ("Row", "Column"), [str(row + 1) for row in rows], [str(column + 1) for column in columns]
+
+    def _row_name(self, row: int, shape: tuple[int, ...]) -> str:
+        at = self.cell(row, shape)
+        transition = at.from_stage and f"{at.from_stage} to {at.to_stage}"
+        words = ", ".join(filter(None, [at.pop, at.patch, at.year, at.stage, transition]))
+        return f"{words} [{row + 1}]".lstrip()
+
     def _labels(self, matrix: int | None) -> dict[str, Any]:
         return {} if matrix is None else _row(r.elements(self.model).get("labels"), matrix, _LABEL_COLUMNS)
 

@@ -1,0 +1,1 @@
+"""A run of cases as JUnit XML, as JSON and as one HTML page."""
