@@ -98,12 +98,13 @@ class YearWeights:
             tweights = pd.Series(list(tweights.values()), index=pd.Index(list(tweights), dtype=object))
         if not isinstance(tweights, pd.Series | pd.DataFrame):
             return tweights
-        for axis, index in enumerate(tweights.axes):
+        for index in tweights.axes:
             names = [label_text(name) for name in index]
             if sorted(names) == sorted(self._places):
-                tweights = tweights.take([names.index(year) for year in self._places], axis=axis)
+                tweights = tweights.take([names.index(year) for year in self._places])
             elif not index.equals(pd.RangeIndex(len(index))):
                 raise InputError(f"tweights names {listed(names)}, but the years are {listed(self._places)}.")
+            tweights = tweights.T  # the columns next, and then back
         return tweights
 
     def _checked(self, tweights: Any) -> Floats:

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import pylefko as pl
@@ -87,3 +88,13 @@ def test_a_deadly_year_gives_minus_infinity():
 def test_bad_input_is_named(call, message):
     with pytest.raises(pl.InputError, match=message):
         call(yearly_model())
+
+
+def test_a_chain_that_names_its_years_is_read_by_name():
+    model, years = yearly_model(), [2001, 2002, 2003]
+    chain = pd.DataFrame(np.arange(1, 10).reshape(3, 3), index=years, columns=years)
+    shuffled = chain.iloc[[2, 0, 1], [1, 0, 2]]
+    tables = [
+        pl.slambda3(model, 50, tweights=each, rng=pl.RandomStream(1)) for each in (chain.to_numpy(), shuffled)
+    ]
+    pd.testing.assert_frame_equal(*tables)

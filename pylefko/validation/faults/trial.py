@@ -41,7 +41,9 @@ class Trial:
     def models(self) -> list[LefkoMat]:
         """The model, or each one of a bootstrapped list. Bare matrices are none."""
         value = self.arguments.get(self.subject)
-        return list(value) if isinstance(value, LefkoMatList) else [value] * isinstance(value, LefkoMat)
+        if isinstance(value, LefkoMat):
+            return [value]
+        return list(value) if isinstance(value, LefkoMatList) else []
 
     def result_on(self, change: Callable[[LefkoMat], LefkoMat]) -> Any:
         """pylefko's result once each model has been through ``change``, which gets a shallow copy."""
