@@ -16,7 +16,7 @@ _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _CREDIT = (
     "pylefko follows lefko3, the R package of Richard P. Shefferson, Shun Kurokawa and Johan Ehrlén. Please "
-    "cite lefko3: Shefferson, Kurokawa and Ehrlén (2021), Methods in Ecology and Evolution 12: 378–382. "  # noqa: RUF001
+    "cite lefko3: Shefferson, Kurokawa and Ehrlén (2021), Methods in Ecology and Evolution 12: 378–382. "
     "pylefko is an independent project, not affiliated with or endorsed by the authors of lefko3."
 )
 _STYLE = """

@@ -59,6 +59,9 @@ class _Walk:
             return
         if not self._same_frame(ours, recorded, place) or untyped:
             return
+        # A table's shape counts its names, and a damaged one can have columns without any.
+        if not self._same("shape", [len(ours.data)], [len(recorded.data)], place):
+            return
         if r.is_list(recorded):
             self._lists(with_ties_as_recorded(ours, recorded), recorded, place)
         elif _type(recorded) == "numeric":

@@ -198,6 +198,12 @@ def test_storage_does_not_matter():
     assert not differences(good, other)
 
 
+def test_a_column_without_a_name_is_found():
+    good, bad = encode(pd.DataFrame()), encode(pd.DataFrame())
+    bad.data.append(doubles())
+    assert differences(good, bad)[0].aspect == differences(bad, good)[0].aspect == "shape"
+
+
 def test_true_is_not_one():
     assert differences(RVector("logical", np.array([1], np.int32)), doubles(1))[0].aspect == "type"
 

@@ -12,7 +12,7 @@ from pylefko.validation.register import Fault
 
 def named(run: Run) -> list[tuple[str, Outcome]]:
     """Each case with its path below the folder that holds them all, which is the same on any machine."""
-    paths = [Path(os.path.abspath(outcome.path)) for outcome in run.outcomes]
+    paths = [Path(os.path.normpath(outcome.path.absolute())) for outcome in run.outcomes]
     try:
         root = os.path.commonpath([path.parent for path in paths])
         paths = [path.relative_to(root) for path in paths]

@@ -67,6 +67,13 @@ def _cells(grid: ErrorGrid, left: int, top: int, side: int) -> Iterator[Html]:
         yield tag(
             "rect", hover, x=left + column * side, y=top + row * side, width=side, height=side, fill=fill
         )
+        if math.isinf(error):
+            yield _dot(left + (column + 0.5) * side, top + (row + 0.5) * side)
+
+
+def _dot(x: float, y: float) -> Html:
+    """Tells the black of an error with no size from the darkest shade."""
+    return tag("circle", cx=x, cy=y, r=2.5, fill="#fff")
 
 
 def _rules(left: int, top: int, right: int, bottom: int, side: int) -> Html:
@@ -101,6 +108,7 @@ def _legend(left: int, top: int) -> Iterator[Html]:
         y = top + line * _LINE
         yield tag("rect", x=left, y=y, width=13, height=13, fill=fill, stroke="#999")
         yield tag("text", words, x=left + 19, y=y + 11)
+    yield _dot(left + 6.5, y + 6.5)
 
 
 def _short(name: str) -> str:

@@ -38,7 +38,7 @@ def html_page(run: Run) -> str:
         *_faults(run),
         tag("h2", "Every case"),
         _cases(run),
-        *_details(run, "Notes on cases that passed", passed=True),
+        *_details(run, "Notes on other cases", passed=True),
     ]
     return page("pylefko against lefko3: validation report", body, _STYLE)
 
@@ -64,12 +64,12 @@ def _method(run: Run) -> Iterator[Html]:
     yield table(list(software), [[version or "unknown" for version in software.values()]])
     yield tag(
         "p",
-        "Each case is a recorded call of lefko3, repeated in pylefko with the same arguments and random state. "
-        "A number's error is its distance from the recorded number, beyond rounding noise, divided by the size "
-        f"of the recorded number. It may be at most {limits.relative:g}. Rounding noise is {limits.floor:g} of "
-        f"the largest number in the same matrix or column, plus an absolute tolerance of {limits.absolute:g}. "
-        f"Contributions and log growth rates under {limits.floor:g} count as zero. An error has no finite size "
-        "(∞) where a label, a shape, a missing value or a recorded zero is not met.",
+        "Each case is a recorded call of lefko3, repeated in pylefko with the same arguments and random "
+        "state. A number's error is its distance from the recorded number, beyond rounding noise, divided by "
+        f"the size of the recorded number. It may be at most {limits.relative:g}. Rounding noise is "
+        f"{limits.floor:g} of the largest number in the same matrix or column, plus an absolute tolerance of "
+        f"{limits.absolute:g}. Contributions and log growth rates under {limits.floor:g} count as zero. An "
+        "error has no finite size (∞) where a label, a shape, a missing value or a recorded zero is not met.",
     )
 
 
