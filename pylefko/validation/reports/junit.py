@@ -21,7 +21,7 @@ def junit_xml(run: Run) -> str:
         "errors": counts["error"] + is_void,
     }
     root = ElementTree.Element("testsuites")
-    suite = _add(root, "testsuite", name="pylefko validate", **totals, skipped=counts["skipped"], time=0)
+    suite = _add(root, "testsuite", "", name="pylefko validate", **totals, skipped=counts["skipped"], time=0)
     suite.set("timestamp", timestamp().removesuffix("Z"))
     properties = _add(suite, "properties")
     for key, value in _properties(run).items():
