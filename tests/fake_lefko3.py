@@ -17,7 +17,7 @@ Maintainer: pylefko <pylefko@example.org>
 """
 _NAMESPACE = """
 export(lambda3, toy_model, lmean, slambda3, twice_lambda, overwrite, verticalize3, name_of, optional)
-export(quietly, noisy, crash, summary.lefkoMat)
+export(quietly, noisy, tidy, crash, summary.lefkoMat)
 S3method(lambda3, matrix)
 S3method(lambda3, lefkoMat)
 S3method(summary, lefkoMat)
@@ -47,16 +47,25 @@ noisy <- function(x) {
   warning("careful")
   x
 }
+tidy <- function(x, ...) {
+  on.exit(x <- NULL)
+  return(x + sum(...))
+}
 crash <- function() quit("no", status = 70, runLast = FALSE)
 """
 
 
-@functools.cache
 def fake_library(tmp_path_factory):
     """A library that holds the package, built once a session. Put it in ``R_LIBS``."""
     need(shutil.which("Rscript"), "R")
-    source, library = tmp_path_factory.mktemp("fake_source"), tmp_path_factory.mktemp("fake_library")
-    (source / "R").mkdir()
+    return _install(tmp_path_factory.getbasetemp())
+
+
+@functools.cache
+def _install(folder):
+    source, library = folder / "fake_source", folder / "fake_library"
+    (source / "R").mkdir(parents=True)
+    library.mkdir()
     for name, text in {"DESCRIPTION": _DESCRIPTION, "NAMESPACE": _NAMESPACE, "R/code.R": _CODE}.items():
         (source / name).write_text(text, encoding="utf-8")
     options = ["--no-docs", "--no-test-load", "--no-byte-compile", f"--library={library}"]
