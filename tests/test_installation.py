@@ -43,6 +43,7 @@ def test_wheel(tmp_path):
     assert {name.split("/")[0] for name in names if ".dist-info/" not in name} == {
         "pylefko",
         "pylefko_compat",
+        "pytest_pylefko.py",
     }
     assert "pylefko/py.typed" in names
     assert_installs_and_validates(wheel, tmp_path)

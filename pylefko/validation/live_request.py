@@ -85,7 +85,7 @@ def _inside(value: RValue) -> Iterable[RValue]:
 
 def _not_data(value: RValue) -> str | None:
     if not isinstance(value, RVector | RS4):
-        return _NOT_DATA.get(type(value), "one of R's internal values")  # type: ignore[arg-type]
+        return _NOT_DATA.get(type(value), "one of R's internal values")
     if isinstance(value, RVector) and value.kind == "expression":
         return "an expression"
     # R loads the package that a class names as soon as it dispatches on that class.

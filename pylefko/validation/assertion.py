@@ -1,0 +1,96 @@
+"""An assertion for a lab's own tests."""
+
+import math
+import os
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+
+from pylefko._errors import InputError
+from pylefko.files.r_files import as_path, read_file
+from pylefko.objects.arguments import described
+from pylefko.objects.r_shapes import encode
+from pylefko.validation import r_access as r
+from pylefko.validation.cases import read_case
+from pylefko.validation.compare import compare
+from pylefko.validation.differences import Comparison
+from pylefko.validation.repeated_roots import with_split_roots_as_recorded
+from pylefko.validation.tolerance import Tolerance
+from pylefko_compat.values import RValue
+
+_MOST_SHOWN = 10
+
+
+def assert_lefko_equal(actual: Any, expected: Any, *, rtol: float = 1e-8, atol: float = 0.0) -> None:
+    """Assert that two lefko objects, tables or matrices are the same, up to rounding.
+
+    Classes, names, shapes, labels and the places of missing values must be equal. The rules are those of
+    ``pylefko validate``, except that no allowance is made for lefko3's known faults.
+
+    Parameters
+    ----------
+    actual
+        Anything that :func:`pylefko.write_rds` can write.
+    expected
+        The same, or the path of an RDS file. Of a recorded case, the result is taken.
+    rtol, atol
+        Two numbers agree within ``rtol * abs(expected) + atol``, plus rounding noise: 1e-13 of the largest
+        expected number in their matrix or column.
+
+    Raises
+    ------
+    AssertionError
+        If they differ. It says where, and gives both values.
+    InputError
+        If the file is unreadable, an object has no R form, or a tolerance is negative or not finite.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> assert_lefko_equal(np.eye(2), np.eye(2) * (1 + 1e-12))
+    >>> assert_lefko_equal(np.diag([1.0, 3.0]), np.diag([1.0, 2.0]))
+    Traceback (most recent call last):
+    AssertionError: 1 difference (rtol=1e-08, atol=0):
+      [2,2]: actual 3, expected 2, relative error 0.5
+    """
+    __tracebackhide__ = True  # pytest then shows the caller's line
+    tolerance = Tolerance(relative=_tolerance(rtol, "rtol"), absolute=_tolerance(atol, "atol"))
+    found = _comparison(actual, expected, tolerance)
+    if found.count:
+        lines = [difference.told("actual", "expected") for difference in found.differences[:_MOST_SHOWN]]
+        if rest := found.count - len(lines):
+            lines.append(f"and {rest:,} more")
+        count = "1 difference" if found.count == 1 else f"{found.count:,} differences"
+        heading = f"{count} (rtol={tolerance.relative:g}, atol={tolerance.absolute:g}):"
+        raise AssertionError("\n  ".join([heading, *lines]))
+
+
+def _tolerance(value: Any, name: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < math.inf:
+        raise InputError(f"{name} must be a finite number, 0 or more, not {described(value)}.")
+    return float(value)
+
+
+def _comparison(actual: Any, expected: Any, tolerance: Tolerance) -> Comparison:
+    is_path = isinstance(expected, str | os.PathLike)
+    value = _stored(expected) if is_path else encode(expected)
+    classes = r.attribute(value, "class")
+    if is_path and "lefkoCase" in classes:
+        case = read_case(as_path(expected))
+        models = (given for given in case.call.arguments.values() if "ahstages" in r.elements(given))
+        if isinstance(actual, pd.DataFrame) and list(actual.select_dtypes("float")).count("lambda") == 1:
+            actual = with_split_roots_as_recorded(actual, case)
+        return compare(
+            encode(actual), case.value, tolerance.for_function(case.call.function), next(models, None)
+        )
+    if "lefkoLTRE" in classes:
+        tolerance = tolerance.for_function("ltre3")
+    return compare(encode(actual), value, tolerance)
+
+
+def _stored(path: str | os.PathLike[str]) -> RValue:
+    file = read_file(path)
+    if file.workspace:
+        raise InputError(f"{path} is a workspace. Give one of its objects: pylefko.read_rdata(path)[name].")
+    return file.value
