@@ -10,6 +10,7 @@ import click
 from pylefko._errors import PylefkoError
 from pylefko._version import __version__
 from pylefko.cli.ltre import ltre
+from pylefko.cli.record import record
 from pylefko.cli.show import show
 from pylefko.cli.validate import validate
 
@@ -63,5 +64,6 @@ def main() -> None:
 
 
 main.add_command(ltre)
+main.add_command(record)
 main.add_command(show)
 main.add_command(validate)

@@ -11,6 +11,7 @@ from pylefko_compat import files
 from pylefko_compat.errors import CompatError
 from pylefko_compat.values import RValue, RVector
 
+FORMAT_VERSION = 1
 _RANDOM_STATE_LENGTH = 626
 
 
@@ -89,7 +90,25 @@ def _read_elements(path: str | os.PathLike[str]) -> dict[str, RValue]:
         held = " ".join(map(str, r.attribute(value, "class")))
         found = f"an object of class {held}" if held else "something else"
         raise InputError(f"{path} is not a recorded call (a list of class lefkoCase): it holds {found}")
-    return r.elements(value)
+    parts = r.elements(value)
+    _check_format(parts.get("format_version"), path)
+    return parts
+
+
+def _check_format(value: RValue, path: object) -> None:
+    """A case that states no version is of version 1."""
+    if value is None:
+        return
+    numbers = (
+        value.data.tolist() if isinstance(value, RVector) and value.kind in {"integer", "double"} else []
+    )
+    if len(numbers) != 1 or not numbers[0] >= 1:
+        raise InputError(f"{path}: `format_version` must be one number, 1 or more")
+    if numbers[0] > FORMAT_VERSION:
+        raise InputError(
+            f"{path} is in a newer case format (version {numbers[0]:g}) than this pylefko reads "
+            f"(version {FORMAT_VERSION}): upgrade pylefko"
+        )
 
 
 def _call(parts: dict[str, RValue], path: object) -> Call:
