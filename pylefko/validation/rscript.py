@@ -55,16 +55,18 @@ def _folders() -> Iterator[str | None]:
         yield from _UNIX_FOLDERS
 
 
-def _registered_homes() -> Iterator[Path]:
+def _registered_homes() -> list[Path]:
+    homes: list[Path] = []
     if sys.platform == "win32":
         import winreg
 
         for hive in (winreg.HKEY_CURRENT_USER, winreg.HKEY_LOCAL_MACHINE):
             try:
                 with winreg.OpenKey(hive, r"Software\R-core\R") as key:
-                    yield Path(winreg.QueryValueEx(key, "InstallPath")[0])
+                    homes.append(Path(winreg.QueryValueEx(key, "InstallPath")[0]))
             except OSError:
                 continue
+    return homes
 
 
 def _windows_homes() -> list[Path]:
