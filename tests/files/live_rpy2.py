@@ -9,6 +9,7 @@ from scipy import sparse
 
 import pylefko as pl
 from pylefko.kernels.random import stream_for
+from pylefko_compat.values import RS4, RVector
 from support import ROOT, shared, shared_files
 
 PAGE = ROOT / "docs" / "rpy2.md"
@@ -67,6 +68,10 @@ class TestBridge:
     @pytest.mark.parametrize("code", AWKWARD)
     def test_values_survive(self, ro, code):
         assert survives(ro, ro.rinterface.evalr(code))
+
+    def test_s4_of_an_absent_package_survives(self, ro):
+        classes = RVector("character", ["Db"], {"package": RVector("character", ["absent"])})
+        assert pl.from_r(pl.to_r(RS4({"class": classes}))).attributes["class"].data == ["Db"]
 
     def test_r_sees_the_same_elements(self, ro):
         matrix = np.array([[1.0, 2.0], [3.0, 4.0]])

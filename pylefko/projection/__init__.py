@@ -1,0 +1,1 @@
+"""Projecting populations through time."""
