@@ -9,7 +9,7 @@ from pylefko._errors import warn
 from pylefko.editing.coerce import bare_model
 from pylefko.editing.given_matrices import is_one_matrix
 from pylefko.kernels.eigen import growth_rates
-from pylefko.kernels.matrix_set import Floats
+from pylefko.kernels.matrix_set import Floats, Ints
 from pylefko.objects.arguments import absent, choice, sparse_choice
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.names import column_text, listed, matrix_name
@@ -23,7 +23,8 @@ def lambda3(mpm: Any, style: str | None = None, force_sparse: bool | str | None 
     """The growth rate λ of each matrix: its dominant eigenvalue.
 
     λ is real and not negative for every life cycle, periodic and reducible ones too. Among several
-    matrices, one with a missing rate gets NaN and a warning.
+    matrices, one with a missing rate gets NaN and a warning. A rate between −0.001 and 0, which
+    rounding leaves in some published matrices, is used as it is, with a warning.
 
     Parameters
     ----------
@@ -58,13 +59,24 @@ def lambda3(mpm: Any, style: str | None = None, force_sparse: bool | str | None 
 
 
 def _growth_rates(model: LefkoMat, part: str) -> Floats:
-    matrices = rates(model, "mpm", part, missing="keep")
-    missing = np.isnan(matrices.values).any(axis=1)
-    if not missing.any():
+    matrices = rates(model, "mpm", part, as_printed=True)
+    if np.all(matrices.values >= 0):
         return growth_rates(matrices)
-    if len(matrices) == 1:
-        rates(model, "mpm", part)  # raises the error that names the transition
-    names = [matrix_name(model.labels, index) for index in np.flatnonzero(missing)[:3]]
-    more = f" and {missing.sum() - 3} more" if missing.sum() > 3 else ""
-    warn(f"lambda is NaN where a rate is missing: in {listed(names)}{more}.")
-    return np.where(missing, NA_REAL, growth_rates(matrices.with_values(np.nan_to_num(matrices.values))))
+    found = growth_rates(matrices.with_values(np.where(matrices.values > 0, matrices.values, 0)))
+    is_missing = np.isnan(matrices.values).any(axis=1)
+    if len(missing := np.flatnonzero(is_missing)):
+        if len(matrices) == 1:
+            rates(model, "mpm", part)  # raises the error that names the transition
+        warn(f"lambda is NaN where a rate is missing: in {_named(model, missing)}.")
+        found[missing] = NA_REAL
+    if len(signed := np.flatnonzero((matrices.values < 0).any(axis=1) & ~is_missing)):
+        warn(
+            f"A rate is just below 0 in {_named(model, signed)}. It was used as it is; other analyses refuse it."
+        )
+        found[signed] = np.linalg.eigvals(matrices.take(signed).dense()).real.max(axis=1)
+    return found
+
+
+def _named(model: LefkoMat, indices: Ints) -> str:
+    more = f" and {len(indices) - 3} more" if len(indices) > 3 else ""
+    return listed(matrix_name(model.labels, index) for index in indices[:3]) + more

@@ -1,7 +1,7 @@
 """From the matrices that a user passes to rates that are safe to compute with."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,8 @@ from pylefko.objects.names import matrix_name, stage_names
 
 # Subtracting F from A leaves errors of a few units in the last place of the largest rate.
 _ROUNDING = 4 * np.finfo(float).eps
+# Papers print rates to three decimals, so one rate worked out from others can be negative by less than this.
+_LAST_PRINTED_DIGIT = 1e-3
 
 
 def as_matrix(value: Any, place: Callable[[], str]) -> Matrix:
@@ -61,10 +63,11 @@ def square_matrices(values: Sequence[Any], argument: str, labels: pd.DataFrame |
     return matrices
 
 
-def rates(
-    model: LefkoMat, argument: str, part: str = "A", missing: Literal["refuse", "keep"] = "refuse"
-) -> MatrixSet:
-    """The model's A, U or F matrices, checked against its labels and stages, with no bad rate in them."""
+def rates(model: LefkoMat, argument: str, part: str = "A", as_printed: bool = False) -> MatrixSet:
+    """The model's A, U or F matrices, checked against its labels and stages, with no bad rate in them.
+
+    ``as_printed`` lets through what published matrices can hold: a missing rate, and a barely negative one.
+    """
     for name, kind in (("A", Sequence), ("labels", pd.DataFrame), ("ahstages", pd.DataFrame)):
         if name not in model or not isinstance(model[name], (kind, np.ndarray) if name == "A" else kind):
             found = f"is {described(model[name])}" if name in model else "is missing"
@@ -92,7 +95,7 @@ def rates(
         return matrices
     scale = np.where(np.isfinite(values), values, 0).max(axis=1, keepdims=True, initial=1)
     values = np.where((values < 0) & (values >= -_ROUNDING * scale), 0, values)
-    bad = (values < 0) | np.isinf(values) | (np.isnan(values) & (missing == "refuse"))
+    bad = np.isinf(values) | (values <= -_LAST_PRINTED_DIGIT if as_printed else ~(values >= 0))
     if bad.any():
         index, element = np.argwhere(bad)[0]
         value, names = values[index, element], stage_names(model)
