@@ -47,7 +47,9 @@ def record(script: Path, arguments: tuple[str, ...], folder: Path, overwrite: bo
         click.echo(f"Note: {note}", err=True)
     for lost in dict.fromkeys(recording.lost):
         click.echo(f"Not recorded: {lost}", err=True)
-    stored = f"Recorded {recording.count} case{'' if recording.count == 1 else 's'} in {folder}."
+    stored = f"Recorded {recording.count} case{'' if recording.count == 1 else 's'} in {recording.folder}."
+    if recording.folder != folder:
+        stored += f" The earlier cases in {folder} were not replaced."
     if problem := _problem(recording, script):
         raise PylefkoError(f"{problem} {stored if recording.count else 'Nothing was recorded.'}")
     click.echo(stored, err=True)

@@ -32,7 +32,8 @@ def row_names(labels: pd.DataFrame) -> list[str]:
     varying = [name for name in labels.columns if len(set(column_text(labels, name))) > 1]
     labels = labels[varying] if varying else labels
     return [
-        " ".join(words) for words in zip(*(column_text(labels, name) for name in labels.columns), strict=True)
+        " / ".join(words)
+        for words in zip(*(column_text(labels, name) for name in labels.columns), strict=True)
     ]
 
 

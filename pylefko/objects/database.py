@@ -74,7 +74,9 @@ class MatrixDatabase:
         """
         self._places()
         chosen = chosen_rows(rows, self.metadata)
-        return self._model(chosen, "rows", [f"row {row + 1}" for row in chosen], add_FC, UFdecomp)
+        return self._model(
+            chosen, "rows", [f"row {row + 1} (index {row})" for row in chosen], add_FC, UFdecomp
+        )
 
     def _model(
         self,

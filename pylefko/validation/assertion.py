@@ -10,6 +10,7 @@ import pandas as pd
 from pylefko._errors import InputError
 from pylefko.files.r_files import as_path, read_file
 from pylefko.objects.arguments import described
+from pylefko.objects.groups import patches_of
 from pylefko.objects.r_shapes import encode
 from pylefko.validation import r_access as r
 from pylefko.validation.cases import read_case
@@ -63,7 +64,19 @@ def assert_lefko_equal(actual: Any, expected: Any, *, rtol: float = 1e-8, atol: 
             lines.append(f"and {rest:,} more")
         count = "1 difference" if found.count == 1 else f"{found.count:,} differences"
         heading = f"{count} (rtol={tolerance.relative:g}, atol={tolerance.absolute:g}):"
-        raise AssertionError("\n  ".join([heading, *lines]))
+        raise AssertionError("\n  ".join([heading, *lines, *_hints(actual)]))
+
+
+def _hints(actual: Any) -> list[str]:
+    labels = actual if isinstance(actual, pd.DataFrame) else getattr(actual, "labels", None)
+    if not isinstance(labels, pd.DataFrame):
+        return []
+    names = [" ".join(key) for key in patches_of(labels) if key[1] != "0"]
+    if names == sorted(names):
+        return []
+    return [
+        "These patches are not in text order, where lefko3 puts results under the wrong patch (fault F1)."
+    ]
 
 
 def _tolerance(value: Any, name: str) -> float:

@@ -117,4 +117,6 @@ class Run:
             parts.append(f"the installed lefko3 {lives[0].lefko3_version} repeats {same} of {len(lives)}")
         if not self._compared_something() and not counts[Status.FAILURE]:
             parts.append("nothing was compared")
+        elif self.strict and self.exit_code == 1 and not counts[Status.FAILURE]:
+            parts.append("--strict passes only matches")
         return "; ".join(parts) + "."

@@ -2,9 +2,10 @@
 
 import os
 import re
+import shutil
 import tempfile
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
@@ -21,6 +22,7 @@ Earlier = Literal["refuse", "append", "overwrite"]
 class Recording:
     """How a script's run ended, and what was stored."""
 
+    folder: Path
     exit_status: int
     count: int
     lost: list[str]
@@ -36,6 +38,28 @@ def record_script(
         raise InputError(f"{script} {'is not a file' if script.exists() else 'does not exist'}")
     find_rscript()
     _prepare(folder, earlier)
+    replaced = _cases_in(folder) if earlier == "overwrite" else []
+    if not replaced:
+        return _record(script, folder, arguments, earlier)
+    # The earlier cases go only once the script has run to its end.
+    beside = folder.resolve()
+    staging = Path(tempfile.mkdtemp(prefix=f"{beside.name}-unfinished-", dir=beside.parent))
+    recording = _record(script, staging, arguments, earlier)
+    if recording.count and recording.exit_status:
+        return recording
+    for path in replaced if recording.count else []:
+        path.unlink()
+    for path in _cases_in(staging):
+        shutil.move(path, folder / path.name)
+    shutil.rmtree(staging)
+    return replace(recording, folder=folder)
+
+
+def _cases_in(folder: Path) -> list[Path]:
+    return [path for path in folder.iterdir() if _CASE_FILE.fullmatch(path.name)]
+
+
+def _record(script: Path, folder: Path, arguments: Sequence[str], earlier: Earlier) -> Recording:
     with tempfile.TemporaryDirectory() as scratch:
         log = Path(scratch, "log")
         log.touch()
@@ -50,7 +74,7 @@ def record_script(
         not_an_option = script.absolute() if str(script).startswith("-") else script
         with start_rscript([not_an_option, *arguments], env=environment) as process:
             status = process.wait()
-        return _read_log(log, status)
+        return _read_log(log, status, folder)
 
 
 def _prepare(folder: Path, earlier: Earlier) -> None:
@@ -61,14 +85,14 @@ def _prepare(folder: Path, earlier: Earlier) -> None:
         tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
         raise InputError(f"cannot write to the folder {folder}: {error.strerror}") from None
-    if earlier == "refuse" and any(_CASE_FILE.fullmatch(path.name) for path in folder.iterdir()):
+    if earlier == "refuse" and _cases_in(folder):
         raise InputError(
             f"{folder} already holds recorded cases. Give --overwrite to replace them, "
             "--append to add to them, or another folder."
         )
 
 
-def _read_log(log: Path, status: int) -> Recording:
+def _read_log(log: Path, status: int, folder: Path) -> Recording:
     events: dict[str, list[str]] = {}
     for line in log.read_text(encoding="utf-8", errors="replace").splitlines():
         kind, _, text = line.partition(" ")
@@ -76,6 +100,7 @@ def _read_log(log: Path, status: int) -> Recording:
     if "started" not in events:
         raise PylefkoError(f"the recorder did not start in {find_rscript()} (exit status {status})")
     return Recording(
+        folder=folder,
         exit_status=status,
         count=len(events.get("case", [])),
         lost=events.get("lost", []),

@@ -141,7 +141,10 @@ def test_renumbered_metadata_is_refused(form):
 
 def test_different_stages_are_listed(form):
     db = make(form, [record(1), record(2, ["a", "a", None]), record(3), record(4)])
-    with pytest.raises(pl.InputError, match=r"row 1, row 3: 3 stages \(seed.*\n.*row 2: 3 stages \(a"):
+    with pytest.raises(
+        pl.InputError,
+        match=r"row 1 \(index 0\), row 3 \(index 2\): 3 stages \(seed.*\n.*row 2 \(index 1\): 3 stages \(a",
+    ):
         db.to_lefkoMat([1, 2, 3])
     assert db.to_lefkoMat(2).ahstages["stage"].tolist() == ["a (1)", "a (2)", "stage 3"]
 
@@ -151,7 +154,8 @@ def test_missing_rates(form):
     zeros = dict.fromkeys(["matU", "matF", "matC"], 0 * U)
     db = make(form, [record(1, matA=NAN), record(2, matC=NAN), record(3, **zeros), no_clones])
     with pytest.raises(
-        pl.InputError, match=r"row 1: in matA\n  row 2: in matC\n  row 3: in matU, matF, matC$"
+        pl.InputError,
+        match=r"row 1 \(index 0\): in matA\n  row 2 \(index 1\): in matC\n  row 3 \(index 2\): in matU, matF, matC$",
     ):
         db.to_lefkoMat(db.metadata)
     whole = db.to_lefkoMat([2, 3], UFdecomp=False)

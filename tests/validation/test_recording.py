@@ -113,6 +113,10 @@ def test_a_failed_script_keeps_its_cases_and_they_are_replaced_only_when_asked(f
     assert record(tmp_path, ONE_CALL, "--append").exit_code == 0
     assert stored(tmp_path) == [*first, "000003-lambda3.rds"]
     (tmp_path / "cases" / "mine.rds").touch()
+    before = sorted(tmp_path.glob("*/*.rds"))
+    failed = record(tmp_path, ONE_CALL + "\nstop('broken')", "--overwrite")
+    assert failed.exit_code == 2 and "were not replaced" in failed.output
+    assert all(path.exists() for path in before) and len(list(tmp_path.glob("*-unfinished-*/*.rds"))) == 1
     assert record(tmp_path, ONE_CALL, "--overwrite").exit_code == 0
     assert stored(tmp_path) == ["000001-lambda3.rds", "mine.rds"]
 
