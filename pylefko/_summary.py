@@ -5,23 +5,31 @@ from collections.abc import Callable
 from typing import Any
 
 from pylefko._errors import InputError
+from pylefko.analysis.elasticity_summary import summarise_elasticities
 from pylefko.analysis.model_summary import summarise_model, summarise_models
 from pylefko.ltre.summary import summarise_ltre
 from pylefko.objects.arguments import described
+from pylefko.objects.conditional_summary import summarise_conditional
 from pylefko.objects.ltre import LefkoLTRE
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.names import listed
-from pylefko.objects.results import LefkoMatList
+from pylefko.objects.perturbations import LefkoElas
+from pylefko.objects.results import LefkoCondDiffMat, LefkoCondMat, LefkoMatList, LefkoProj
+from pylefko.projection.summary import summarise_projection
 
 _METHODS: dict[type, Callable[..., Any]] = {
     LefkoMat: summarise_model,
     LefkoMatList: summarise_models,
     LefkoLTRE: summarise_ltre,
+    LefkoProj: summarise_projection,
+    LefkoElas: summarise_elasticities,
+    LefkoCondMat: summarise_conditional,
+    LefkoCondDiffMat: summarise_conditional,
 }
 
 
 def summary(object: Any, *args: Any, **kwargs: Any) -> Any:
-    """Summarise a model or an LTRE. The parts of the result are its attributes.
+    """Summarise a model or a result. The parts of the result are its attributes.
 
     ``summary(ltre)``
         lefko3's tables. ``overall`` has a row for each matrix, with the positive, negative, absolute and
@@ -29,6 +37,10 @@ def summary(object: Any, *args: Any, **kwargs: Any) -> Any:
         fecundity, and ``hist_mean`` into their 16 pairs (it is empty unless the model is historical). A
         stochastic LTRE adds ``ahist_sd`` and ``hist_sd``, and a small-noise one ``r_values_m`` and
         ``r_value_ref``.
+    ``summary(elasticities)``
+        ``ahist`` splits each matrix into stasis, growth, shrinkage and fecundity, and ``hist`` into their 16
+        pairs (it is ``None`` unless the model is historical). Bare matrices have no stage frame, so all that
+        is above the diagonal counts as shrinkage.
     ``summary(model, colsums=True, check_cycle=True)``
         Counts of matrices, labels and rates, which print as a report. ``colsums`` adds ``survival``, the
         spread of each U matrix's column sums. ``check_cycle`` adds ``breaks``, the stages with no way in or
@@ -36,6 +48,14 @@ def summary(object: Any, *args: Any, **kwargs: Any) -> Any:
         As in lefko3, ``no_in`` and ``no_out`` number those stages, and they are what is written for R.
     ``summary(models, elem_summaries=False, colsums=True, check_cycle=True)``
         For a ``LefkoMatList``, a row for each model, and with ``elem_summaries`` each one's own summary.
+    ``summary(conditional)``
+        For a result of ``cond_hmpm`` or ``cond_diff``: the count of ``matrices``, ``stages`` and ``labels``.
+    ``summary(projection, threshold=1, inf_alive=True, milepost=(0, 0.25, 0.5, 0.75, 1), ext_time=False)``
+        ``milepost_sums`` counts the replicates that reach ``threshold``, by milepost and patch. Mileposts
+        are shares of a patch's longest run. If one is above 1 they are occasions, and the start is 1, or 0 if
+        0 is among them. With ``inf_alive`` or ``ext_time``, a size that overflowed counts as the last finite
+        one; otherwise infinity is counted and NaN is not. ``ext_time`` adds ``extinction_times``: how many
+        replicates ever fall below one individual, and the mean occasion, with the start as 1.
 
     Notes
     -----

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from pylefko._errors import InputError, warn
-from pylefko.analysis.cycles import unconnected_stages
-from pylefko.kernels.matrix_set import Floats, Ints, MatrixSet
+from pylefko.analysis.cycles import described_breaks, unconnected_stages
+from pylefko.kernels.matrix_set import Floats, MatrixSet
 from pylefko.objects.arguments import as_list, flag
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.names import column_text, listed, matrix_name, stage_names
@@ -101,7 +101,7 @@ def summarise_model(model: LefkoMat, colsums: bool = True, check_cycle: bool = T
         individuals=sampled[0] if len(sampled) > 1 else None,
         transitions=sampled[1] if len(sampled) > 1 else None,
         survival=_survival(labels, parts["U"]) if colsums and "U" in parts else None,
-        breaks=_breaks(model, **ends) if check_cycle else None,
+        breaks=described_breaks(model, **ends) if check_cycle else None,
         problems=problems,
     )
 
@@ -162,19 +162,6 @@ def _survival(labels: pd.DataFrame, survival: MatrixSet) -> pd.DataFrame:
     named = {name: column_text(labels, name) for name in ("pop", "patch", "year2") if name in labels}
     spread = {"min": low, "q1": lower, "median": median, "mean": sums.mean(axis=1), "q3": upper, "max": high}
     return pd.DataFrame({"matrix": np.arange(1, len(sums) + 1), **named, **spread})
-
-
-def _breaks(model: LefkoMat, no_in: list[Ints], no_out: list[Ints]) -> list[str]:
-    names, notes = stage_names(model), []
-    for index, ends in enumerate(zip(no_in, no_out, strict=True)):
-        found = [
-            f"no way {way} {listed((names[row] for row in rows), most=5)}"
-            for way, rows in zip(("into", "out of"), ends, strict=True)
-            if len(rows) and len(names) > 1
-        ]
-        if found:
-            notes.append(f"{matrix_name(model.labels, index)}: {'; '.join(found)}")
-    return notes
 
 
 def _problems(model: LefkoMat, name: str, part: MatrixSet) -> list[str]:

@@ -7,10 +7,12 @@ import numpy as np
 from pylefko._errors import InputError
 from pylefko.objects import results
 from pylefko.objects.base import LefkoObject
+from pylefko.objects.conditional_summary import ConditionalSummary
 from pylefko.objects.database import MatrixDatabase
 from pylefko.objects.database_shapes import is_database as is_database
 from pylefko.objects.ltre import LefkoLTRE
 from pylefko.objects.model import LefkoMat
+from pylefko.objects.perturbations import LefkoElas, LefkoSens
 from pylefko.objects.results import LefkoMatList
 from pylefko_compat.convert import NamedList, RArray, RList, to_python, to_rvalue
 from pylefko_compat.convert.vectors import classes_of, is_vector, text_vector
@@ -23,8 +25,8 @@ CLASSES: dict[str, Any] = {
         LefkoMat,
         LefkoLTRE,
         LefkoMatList,
-        results.LefkoSens,
-        results.LefkoElas,
+        LefkoSens,
+        LefkoElas,
         results.LefkoProj,
         results.LefkoDiff,
         results.LefkoCondMat,
@@ -121,6 +123,8 @@ def _decode_element(value: Any) -> Any:
 
 
 def _encode_object(value: Any) -> Any:
+    if isinstance(value, ConditionalSummary):
+        return None
     if isinstance(value, MatrixDatabase):
         return value._to_rvalue(lambda part: to_rvalue(part, _encode_object))
     if isinstance(value, LefkoMatList):

@@ -37,7 +37,7 @@ def a_is_not_u_plus_f(trial: Trial) -> bool:
 
 
 def with_u_plus_f(trial: Trial) -> Any:
-    if trial.function == "lmean":
+    if trial.function in ("lmean", "edit_lM", "hist_null"):
         return trial.result_on(_summed)
     return trial.set_aside(trial.result(), "a", "var", "sd", "se")
 

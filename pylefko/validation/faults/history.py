@@ -1,0 +1,103 @@
+"""Faults in making historical models and in splitting them by previous stage."""
+
+import copy
+import importlib
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from pylefko.analysis.growth import lambda3
+from pylefko.editing.history_tables import NEWBORN, stage_flags
+from pylefko.kernels.matrix_set import Floats, MatrixSet
+from pylefko.objects.model import LefkoMat
+from pylefko.objects.names import column, column_text
+from pylefko.validation.faults.trial import Trial
+
+
+def _has_shuffled_ids(model: LefkoMat) -> bool:
+    return column(model.ahstages, "stage_id").tolist() != list(range(1, len(model.ahstages) + 1))
+
+
+def _births(model: LefkoMat) -> Any:
+    """The steps from a reproductive stage to an entry stage."""
+    return np.outer(stage_flags(model.ahstages, "entrystage"), stage_flags(model.ahstages, "repstatus"))
+
+
+def births_are_misjudged(trial: Trial) -> bool:
+    if trial.arguments.get("format") != 2:
+        return False
+    model = trial.arguments["mpm"]
+    births = _births(model)
+    return _has_shuffled_ids(model) or bool(
+        np.array(model.U)[:, births].any() or np.array(model.F)[:, ~births].any()
+    )
+
+
+def with_births_by_stage_frame(trial: Trial) -> Any:
+    model, ours = trial.arguments["mpm"], trial.result()
+    # The recording cannot vouch for the rates that it lacks, so the growth rate does.
+    if not np.allclose(lambda3(ours)["lambda"], lambda3(model)["lambda"], rtol=1e-7, atol=1e-12):
+        return ours
+    if _has_shuffled_ids(model):
+        return trial.set_aside(ours, "A", "U", "F", "ahstages", "matrixqc")
+    births, size = _births(model), len(model.ahstages)
+    lived = np.append(np.ones(size * size, dtype=bool), stage_flags(model.ahstages, "entrystage"))
+    for survival, fecundity, rates in zip(ours.U, ours.F, model.U, strict=True):
+        survival[-size:] += np.tile(rates * births, size + 1)
+        fecundity[-size:] *= np.tile(births, size + 1)
+        survival *= lived
+        fecundity *= lived
+    ours.A = [survival + fecundity for survival, fecundity in zip(ours.U, ours.F, strict=True)]
+    ours.matrixqc = np.array([np.count_nonzero(ours.U), np.count_nonzero(ours.F), len(ours.A)])
+    return ours
+
+
+def _source(trial: Trial) -> tuple[str, str, MatrixSet]:
+    """The argument and the element that hold the matrices to be split, and those matrices."""
+    argument = "lDiff" if trial.function == "cond_diff" else "hmpm"
+    part = trial.arguments["matchoice"].upper() if trial.given("matchoice") else "A"
+    return argument, part, MatrixSet.of(trial.arguments[argument][part])
+
+
+def _without(trial: Trial, lost: Callable[[Trial], Any]) -> Any:
+    """The result once those elements are 0, provided that pylefko's own result has lost nothing."""
+    argument, part, matrices = _source(trial)
+    # Not through ``trial``, which may apply a later fault as well.
+    split = getattr(importlib.import_module("pylefko"), trial.function)
+    whole, slack = _totals(split(**trial.arguments)), 1e-12 * np.abs(matrices.values).sum()
+    if not np.allclose(whole, matrices.values.sum(axis=1), rtol=0, atol=slack):
+        raise ValueError("the conditional matrices do not add up to the historical ones")
+    changed = copy.copy(trial.arguments[argument])
+    changed[part] = matrices.with_values(np.where(lost(trial), 0, matrices.values)).matrices(sparse=True)
+    return trial.result(**{argument: changed})
+
+
+def _totals(result: Any) -> Floats:
+    return np.array([np.sum(list(each.values())) for each in result.Mcond])
+
+
+def _negative(trial: Trial) -> Any:
+    return _source(trial)[2].values < 0
+
+
+def _born_to_newborns(trial: Trial) -> Any:
+    matrices = _source(trial)[2]
+    newborn = np.array(column_text(trial.recorded.hstages, "stage_1")) == NEWBORN
+    return (matrices.values != 0) & newborn[matrices.rows] & newborn[matrices.cols]
+
+
+def has_negative_differences(trial: Trial) -> bool:
+    return bool(_negative(trial).any())
+
+
+def without_negative_differences(trial: Trial) -> Any:
+    return _without(trial, _negative)
+
+
+def newborns_reproduce(trial: Trial) -> bool:
+    return bool(_born_to_newborns(trial).any())
+
+
+def without_offspring_of_newborns(trial: Trial) -> Any:
+    return _without(trial, _born_to_newborns)

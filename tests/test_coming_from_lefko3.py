@@ -1,0 +1,71 @@
+"""The page for lefko3's users tells the truth, and so does asking for a function that is absent."""
+
+import copy
+import csv
+import re
+import warnings
+
+import pytest
+
+import pylefko as pl
+from pylefko._absent import DRAWING, FIELD_DATA
+from pylefko.kernels.random import shared_stream_kept
+from pylefko.validation.judging import check
+from pylefko.validation.outcomes import Status
+from pylefko_compat.convert import NamedList
+from support import ROOT, shared
+
+PAGE = (ROOT / "docs" / "coming-from-lefko3.md").read_text(encoding="utf-8")
+STATUSES = dict(re.findall(r"^\| `(\w+)` \| (present|not yet|in R) \|", PAGE, re.MULTILINE))
+
+
+def having(status):
+    return {name for name in STATUSES if STATUSES[name] == status}
+
+
+def test_the_statuses_are_true():
+    assert len(STATUSES) == 58
+    assert having("present") == set(pl.__all__) & set(STATUSES)
+    assert having("present") == {name for name in STATUSES if hasattr(pl, name)}
+    assert (having("in R"), having("not yet")) == (FIELD_DATA, DRAWING)
+
+
+def test_the_page_lists_lefko3s_functions():
+    with shared("lefko3-functions.csv").open(encoding="utf-8", newline="") as file:
+        kinds = {
+            row["function"]: row["works_on"] for row in csv.DictReader(file) if "." not in row["function"]
+        }
+    assert set(kinds) == set(STATUSES)
+    assert {name for name in kinds if kinds[name] == "field data"} == having("in R")
+
+
+def test_the_python_beside_the_r_runs():
+    table = PAGE.split("| | R | Python |")[1].split("\n\n")[0]
+    snippets = [code for row in table.splitlines()[2:] for code in re.findall("`(.+?)`", row.split("|")[3])]
+    assert len(snippets) > 10
+    with shared_stream_kept(), warnings.catch_warnings():
+        warnings.simplefilter("ignore", pl.PylefkoWarning)
+        for code in snippets:
+            exec(code, {"pl": pl, "copy": copy, "mpm": pl.example("anthyllis")})
+
+
+@pytest.mark.parametrize(("name", "advice"), [("rlefko2", "saveRDS.*pylefko.load"), ("image3", "write_rds")])
+def test_an_absent_function_says_what_to_do(name, advice):
+    for code, kind in ((f"pl.{name}()", AttributeError), (f"from pylefko import {name}", ImportError)):
+        with pytest.raises(kind, match=f"does not have lefko3's {name}.*{advice}") as caught:
+            exec(code, {"pl": pl})
+        assert isinstance(caught.value, pl.PylefkoError)
+
+
+def test_other_names_fail_as_usual():
+    with pytest.raises(AttributeError, match="has no attribute 'lamda3'"):
+        exec("pl.lamda3", {"pl": pl})
+    with pytest.raises(ImportError, match="cannot import name"):
+        exec("from pylefko import lamda3", {})
+
+
+def test_a_case_of_an_absent_function_is_not_covered(tmp_path):
+    case = NamedList(fn="rlefko2", args=NamedList(year="all"), seed=None, value=1.0)
+    case._r_attributes = {"class": "lefkoCase"}
+    pl.write_rds(case, tmp_path / "case.rds")
+    assert check(tmp_path / "case.rds").status is Status.NOT_COVERED
