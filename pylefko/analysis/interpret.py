@@ -1,6 +1,5 @@
 """A matrix's elements in order of size."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,10 +12,16 @@ from pylefko.objects.base import LefkoObject
 from pylefko.objects.ltre import LefkoLTRE
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.names import listed, stage_names
+from pylefko.objects.perturbations import LefkoElas, LefkoSens, Perturbations
 from pylefko.objects.rates import as_matrix
 
 # The lists of matrices that `part` counts through.
-_PARTS: dict[type, tuple[str, ...]] = {LefkoMat: ("A", "U", "F"), LefkoLTRE: ("cont_mean", "cont_sd")}
+_PARTS: dict[type, tuple[str, ...]] = {
+    LefkoMat: ("A", "U", "F"),
+    LefkoLTRE: ("cont_mean", "cont_sd"),
+    LefkoSens: ("ah_sensmats", "h_sensmats"),
+    LefkoElas: ("ah_elasmats", "h_elasmats"),
+}
 _POSITIVE, _NEGATIVE, _ALL = 1, 2, 3
 
 
@@ -26,11 +31,12 @@ def matrix_interp(object: Any, mat_chosen: int = 1, part: int = 1, type: int = 3
     Parameters
     ----------
     object
-        A ``LefkoMat``, a ``LefkoLTRE``, or one dense or sparse matrix.
+        A ``LefkoMat``, ``LefkoLTRE``, ``LefkoSens`` or ``LefkoElas``, or one dense or sparse matrix.
     mat_chosen
         The matrix, by its number from 1.
     part
-        1, 2 or 3 for a model's ``A``, ``U`` or ``F``; 1 or 2 for an LTRE's ``cont_mean`` or ``cont_sd``.
+        1, 2 or 3 for a model's ``A``, ``U`` or ``F``; 1 or 2 for an LTRE's ``cont_mean`` or ``cont_sd``;
+        1 or 2 for ahistorical or historical sensitivities or elasticities.
     type
         1 for the positive elements, 2 for the negative ones, 3 for all.
 
@@ -82,9 +88,11 @@ def _chosen(source: Any, number: int, part: int) -> tuple[Matrix, list[str]]:
         if (number, part) != (1, 1):
             raise InputError("object is a single matrix, so mat_chosen and part must be 1.")
         return matrix, [str(row + 1) for row in range(matrix.shape[0])]
-    matrices = _part(source, part)
+    name = _part(source, part)
+    matrices = source[name]
     (index,) = positions(number, "mat_chosen", len(matrices), "matrices")
-    matrix, names = as_matrix(matrices[index], lambda: f"object: matrix {number}"), stage_names(source)
+    matrix = as_matrix(matrices[index], lambda: f"object: matrix {number}")
+    names = source._row_names(name) if isinstance(source, Perturbations) else stage_names(source)
     if len(names) != matrix.shape[0]:
         raise InputError(
             f"object: matrix {number} has {matrix.shape[0]} rows, but {len(names)} stages are described."
@@ -92,15 +100,16 @@ def _chosen(source: Any, number: int, part: int) -> tuple[Matrix, list[str]]:
     return matrix, names
 
 
-def _part(source: LefkoObject, part: int) -> Sequence[Matrix]:
+def _part(source: LefkoObject, part: int) -> str:
     parts = next((names for kind, names in _PARTS.items() if isinstance(source, kind)), None)
     if parts is None:
-        raise InputError(f"object must be a LefkoMat, a LefkoLTRE or a matrix, not {described(source)}.")
+        raise InputError(
+            f"object must be a LefkoMat, a LefkoLTRE, a LefkoSens, a LefkoElas or a matrix, not {described(source)}."
+        )
     held = {
         number: name for number, name in enumerate(parts, 1) if name in source and source[name] is not None
     }
     if part not in held:
         choices = listed(f"{number} ({name})" for number, name in held.items())
         raise InputError(f"part is {part}, but object has only {choices}.")
-    matrices: Sequence[Matrix] = source[held[part]]
-    return matrices
+    return held[part]

@@ -56,6 +56,8 @@ def historical_kinds(obj: LefkoObject, rows: Ints, cols: Ints) -> Ints:
     present = _present_stages(obj)
     before, now, after = _stage_rows(obj, "hstages", "stage_id_1")[cols], present[cols], present[rows]
     first, second = _step_kinds(obj, before, now), kinds(obj, rows, cols)
+    # In de Vries's form, a past that nothing is ever in stands for birth.
+    first[~np.isin(before, present)] = FECUNDITY
     # In two settings, lefko3 overlooks a first step that changes nothing but the entry status.
     size, reproductive, entry = _traits(obj)
     alike = (size[before] == size[now]) & (reproductive[before] == reproductive[now]) & (first != FECUNDITY)
@@ -68,6 +70,11 @@ def sums_by_kind(values: Floats, codes: Ints, count: int) -> Floats:
     return np.array(
         [np.bincount(codes + 1, weights=row, minlength=count + 1)[1:] for row in values], dtype=float
     )
+
+
+def pair_stages(obj: LefkoObject) -> tuple[Ints, Ints]:
+    """For each stage pair, the rows of ``ahstages`` of its present and of its past stage."""
+    return _stage_rows(obj, "hstages", "stage_id_2"), _stage_rows(obj, "hstages", "stage_id_1")
 
 
 def _present_stages(obj: LefkoObject) -> Ints:

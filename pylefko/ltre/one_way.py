@@ -1,12 +1,8 @@
 """lefko3's three one-way LTREs."""
 
-import difflib
-import functools
-import inspect
-from collections.abc import Callable
-from typing import Any, ParamSpec
+from typing import Any
 
-from pylefko._errors import InputError, warn
+from pylefko._errors import warn
 from pylefko.kernels.random import RandomStream, stream_for
 from pylefko.ltre.comparison import Comparison, YearlyComparison
 from pylefko.ltre.conventions import Lefko3Conventions
@@ -16,32 +12,10 @@ from pylefko.ltre.stochastic import stochastic_contributions
 from pylefko.objects.arguments import absent, flag, number, sparse_choice, whole_number
 from pylefko.objects.groups import patches_of
 from pylefko.objects.ltre import LefkoLTRE
-
-_Arguments = ParamSpec("_Arguments")
-_OLD_NAMES = {"steps": "times", "time_weights": "tweights", "force_sparse": "sparse", "rseed": "seed"}
+from pylefko.objects.old_names import with_old_names
 
 
-def _with_old_names(function: Callable[_Arguments, LefkoLTRE]) -> Callable[_Arguments, LefkoLTRE]:
-    names = list(inspect.signature(function).parameters)
-
-    @functools.wraps(function)
-    def renaming(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> LefkoLTRE:
-        for old in [name for name in kwargs if name not in names]:
-            if (new := _OLD_NAMES.get(old)) is None:
-                hint = "".join(
-                    f" Did you mean {close}?" for close in difflib.get_close_matches(old, names, 1)
-                )
-                raise InputError(f"ltre3 has no argument {old}.{hint}")
-            if new in kwargs or new in names[: len(args)]:
-                raise InputError(f"ltre3 was given both {new} and its old name, {old}. Give {new} alone.")
-            warn(f"The argument {old} of ltre3 is deprecated. Use {new}.", DeprecationWarning)
-            kwargs[new] = kwargs.pop(old)
-        return function(*args, **kwargs)
-
-    return renaming
-
-
-@_with_old_names
+@with_old_names
 def ltre3(
     mats: Any,
     refmats: Any = None,

@@ -6,55 +6,8 @@ import pandas as pd
 
 from pylefko.objects import display
 from pylefko.objects.base import LefkoObject
+from pylefko.objects.replicates import tidy_projection
 from pylefko_compat.convert import RList
-
-
-class LefkoSens(LefkoObject):
-    """Sensitivities of the growth rate: lefko3's ``lefkoSens``.
-
-    Attributes
-    ----------
-    h_sensmats
-        A matrix for each historical matrix, or ``None`` for other models.
-    ah_sensmats
-        The sensitivities by stage.
-    ahstages, hstages, agestages, labels
-        As in :class:`LefkoMat`.
-    """
-
-    _r_class = "lefkoSens"
-    _optional = frozenset({"h_sensmats", "U", "F", "hstages", "agestages"})
-
-    h_sensmats: list[Any] | None
-    ah_sensmats: list[Any]
-    ahstages: pd.DataFrame
-    hstages: pd.DataFrame | None
-    agestages: pd.DataFrame | None
-    labels: pd.DataFrame
-
-
-class LefkoElas(LefkoObject):
-    """Elasticities of the growth rate: lefko3's ``lefkoElas``.
-
-    Attributes
-    ----------
-    h_elasmats
-        A matrix for each historical matrix, or ``None`` for other models.
-    ah_elasmats
-        The elasticities by stage.
-    ahstages, hstages, agestages, labels
-        As in :class:`LefkoMat`.
-    """
-
-    _r_class = "lefkoElas"
-    _optional = frozenset({"h_elasmats", "U", "F", "hstages", "agestages"})
-
-    h_elasmats: list[Any] | None
-    ah_elasmats: list[Any]
-    ahstages: pd.DataFrame
-    hstages: pd.DataFrame | None
-    agestages: pd.DataFrame | None
-    labels: pd.DataFrame
 
 
 class LefkoProj(LefkoObject):
@@ -81,6 +34,14 @@ class LefkoProj(LefkoObject):
     hstages: pd.DataFrame | None
     agestages: pd.DataFrame | None
     labels: pd.DataFrame
+
+    def to_frame(self) -> pd.DataFrame:
+        """A tidy table: ``patch``, ``replicate``, ``time``, ``stage`` and ``individuals``.
+
+        ``pop`` joins ``patch`` if there are several. Replicates count from 1, and ``time`` counts the steps
+        taken, so the start is 0.
+        """
+        return tidy_projection(self)
 
 
 class LefkoDiff(LefkoObject):

@@ -18,6 +18,7 @@ from pylefko.validation.explanations import explain
 from pylefko.validation.faults.trial import Trial
 from pylefko.validation.outcomes import Live, Outcome, Status
 from pylefko.validation.repeated_roots import with_split_roots_as_recorded
+from pylefko.validation.residues import with_residues_as_recorded
 from pylefko.validation.tolerance import Tolerance
 from pylefko_compat.values import RValue
 
@@ -51,7 +52,7 @@ def check(path: Path, tolerance: Tolerance | None = None, lefko3: Installed | No
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
-            ours = encode(with_split_roots_as_recorded(run(case.call), case))
+            ours = encode(with_split_roots_as_recorded(with_residues_as_recorded(run(case.call), case), case))
             outcome.warnings = [f"{warning.category.__name__}: {warning.message}" for warning in caught]
             _judge(
                 outcome, case, compared(ours, case.value), lambda value: compared(encode(value), case.value)

@@ -23,6 +23,10 @@ FAULTS = {
     "unsorted_patches": "F1",
     "whales": "F1",
     "ref-subset": "F5",
+    "repvalue3--anthyllis_imported": "F4",
+    "stablestage3--anthyllis": "F7",
+    "ity3--anthyllis_imported--stochastic": "F3",
+    "elasticity3--cyp_age_by_stage": "F6",
     "slambda3--two_pops": "F9",
 }
 RECORDED = [
@@ -31,6 +35,8 @@ RECORDED = [
     if "*" in name or hasattr(pl, name.split("/")[-1].split("--")[0])
 ]
 MOVED = [name for name in RECORDED if "*" in name or any(key in name for key in FAULTS)]
+# Sensitivities and elasticities are spoilt in test_sensitivity_faults.py.
+MOVED = [name for name in MOVED if "ity3--" not in name]
 
 
 def write_case(path, function, arguments, value, seed=None):

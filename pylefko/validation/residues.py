@@ -1,0 +1,59 @@
+"""Sensitivities that are exactly 0, and that lefko3 gives as rounding error.
+
+A stage that the dominant part of a life cycle does not feed has no share of the stable structure, and one
+that does not feed it has no reproductive value. pylefko reads that from the life cycle. A general
+eigen-solver leaves a residue there, of either sign: -1.04e-11 in a matrix whose largest element is 52.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from pylefko.kernels.matrix_set import Floats, Matrix, MatrixSet, is_sparse
+from pylefko.objects.perturbations import Perturbations
+from pylefko.objects.r_shapes import decode
+from pylefko.validation.cases import Case
+
+_RESIDUE = 1e-11  # of the largest element
+
+
+def dense(matrix: Matrix) -> Floats:
+    return np.asarray(matrix.toarray() if is_sparse(matrix) else matrix)
+
+
+def parts_of(result: Any) -> list[list[Matrix]]:
+    """A result's lists of matrices, the finest first."""
+    if not isinstance(result, Perturbations):
+        return [[result]]
+    return [result[part] for part in (result._by_pair, result._by_stage) if result[part] is not None]
+
+
+def with_residues_as_recorded(ours: Any, case: Case) -> Any:
+    """Our result, with the recorded value for just those elements that are 0 here and a residue there."""
+    if case.call.function.partition(".")[0] not in ("sensitivity3", "elasticity3"):
+        return ours
+    return with_residues(ours, decode(case.value))
+
+
+def with_residues(ours: Any, recorded: Any) -> Any:
+    if isinstance(ours, np.ndarray) or is_sparse(ours):
+        return _matrix(ours, recorded)
+    if type(ours) is not type(recorded):
+        return ours
+    if isinstance(ours, dict):
+        pairs = zip(ours["summaries"], recorded.get("summaries") or [], strict=False)
+        for mine, theirs in [(ours["mean"], recorded.get("mean")), *pairs]:
+            with_residues(mine, theirs)
+        return ours
+    for own, stored in zip(parts_of(ours), parts_of(recorded), strict=False):
+        if isinstance(stored, list) and len(own) == len(stored):
+            own[:] = map(_matrix, own, stored)
+    return ours
+
+
+def _matrix(ours: Matrix, recorded: Any) -> Matrix:
+    if getattr(recorded, "shape", None) != ours.shape:
+        return ours
+    exact, noisy = dense(ours), dense(recorded)
+    filled = np.where((exact == 0) & (np.abs(noisy) <= _RESIDUE * exact.max()), noisy, exact)
+    return MatrixSet.of([filled]).matrices(sparse=True)[0] if is_sparse(ours) else filled
