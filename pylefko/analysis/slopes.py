@@ -112,7 +112,7 @@ def _eigenvectors(request: Request, matrices: MatrixSet) -> Dominant:
     # Sparse field data often give one such year among many, and it should not cost the user the others.
     if chained.any():
         warn(
-            f"The results for {listed(map(name, np.flatnonzero(chained)), 3)} are NaN. Sensitivities do not "
+            f"The results for {listed(map(name, np.flatnonzero(chained).tolist()), 3)} are NaN. Sensitivities do not "
             "exist where two parts of a life cycle have the same growth rate, and one feeds the other."
         )
     found = replace(found, left=np.where(chained[:, None], np.nan, found.left), tied=found.tied & ~chained)

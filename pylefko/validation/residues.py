@@ -37,7 +37,7 @@ def with_residues_as_recorded(ours: Any, case: Case) -> Any:
 
 def with_residues(ours: Any, recorded: Any) -> Any:
     if isinstance(ours, np.ndarray) or is_sparse(ours):
-        return _matrix(ours, recorded)
+        return _matrix(ours, recorded, ours.max())
     if type(ours) is not type(recorded):
         return ours
     if isinstance(ours, dict):
@@ -45,15 +45,17 @@ def with_residues(ours: Any, recorded: Any) -> Any:
         for mine, theirs in [(ours["mean"], recorded.get("mean")), *pairs]:
             with_residues(mine, theirs)
         return ours
+    # An ahistorical form inherits the rounding error of the matrix that it sums.
+    scales = [matrix.max() for matrix in parts_of(ours)[0]]
     for own, stored in zip(parts_of(ours), parts_of(recorded), strict=False):
         if isinstance(stored, list) and len(own) == len(stored):
-            own[:] = map(_matrix, own, stored)
+            own[:] = map(_matrix, own, stored, scales)
     return ours
 
 
-def _matrix(ours: Matrix, recorded: Any) -> Matrix:
+def _matrix(ours: Matrix, recorded: Any, largest: float) -> Matrix:
     if getattr(recorded, "shape", None) != ours.shape:
         return ours
     exact, noisy = dense(ours), dense(recorded)
-    filled = np.where((exact == 0) & (np.abs(noisy) <= _RESIDUE * exact.max()), noisy, exact)
+    filled = np.where((exact == 0) & (np.abs(noisy) <= _RESIDUE * largest), noisy, exact)
     return MatrixSet.of([filled]).matrices(sparse=True)[0] if is_sparse(ours) else filled
