@@ -50,6 +50,7 @@ from pylefko.projection.append import append_lP
 from pylefko.projection.curves import beverton3, logistic3, ricker3, usher3
 from pylefko.projection.density_table import density_input
 from pylefko.projection.markov import markov_run
+from pylefko.projection.project import projection3
 from pylefko.projection.stage_tables import stage_weight, start_input
 
 __all__ = [

@@ -100,7 +100,9 @@ def _chains(chances: Floats, uniforms: Floats, start: int, rank: Ranking) -> Int
     count, times = uniforms.shape
     if count < _TOGETHER_FROM or len(chances) > _TOGETHER_FROM:
         return np.array([_chain(chances, row, start, rank) for row in uniforms])
-    following = np.stack([_independent(each, uniforms.T, rank).astype(np.uint8) for each in chances.T], axis=1)
+    following = np.stack(
+        [_independent(each, uniforms.T, rank).astype(np.uint8) for each in chances.T], axis=1
+    )
     years, rows = np.full((times + 1, count), start), np.arange(count)
     for step in range(times):
         years[step + 1] = following[step, years[step], rows]

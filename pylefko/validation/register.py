@@ -14,6 +14,7 @@ from pylefko.validation.faults import (
     references,
     sensitivities,
     stochastic_sensitivities,
+    trajectories,
     vectors,
 )
 from pylefko.validation.faults.trial import Trial
@@ -71,7 +72,7 @@ REGISTER = (
     Fault(
         "F1",
         "Results under the wrong patch",
-        ("lmean", "slambda3", "ltre3"),
+        ("lmean", "slambda3", "ltre3", "projection3"),
         condition="Patches or populations are not in text order, as with 1 to 12, or upper before lower. "
         "The deterministic LTRE is spared.",
         wrong="Results are computed in text order, and labelled in order of appearance.",
@@ -151,7 +152,7 @@ REGISTER = (
     Fault(
         "F2",
         "Weights on the wrong years",
-        ("ltre3", "slambda3", "stablestage3", "repvalue3"),
+        ("ltre3", "slambda3", "stablestage3", "repvalue3", "projection3"),
         condition="`tweights` are unequal, and the years are not in text order, as with 8, 9, 10.",
         wrong="The years are sorted as text (10 before 8) and the weights are not. In `slambda3` and small "
         "noise this hits the means over patches, and patches that list their years in another order. In "
@@ -166,7 +167,7 @@ REGISTER = (
     Fault(
         "F8",
         "Errors on reasonable input",
-        ("lambda3", "lmean", "slambda3", "stablestage3", "repvalue3", "ltre3", "create_lM"),
+        ("lambda3", "lmean", "slambda3", "stablestage3", "repvalue3", "ltre3", "create_lM", "projection3"),
         condition="A matrix of `tweights` for the stage vectors of several patches. "
         "Bare matrices or a plain list; no stage frame, the default one, or two entry stages; a "
         "patch that lacks a year.",
@@ -496,5 +497,79 @@ REGISTER = (
         'start_input(pairs, stage2 = "all", stage1 = "young")$row_num',
         applies=projection_inputs.lists_absent_rows,
         explain=projection_inputs.with_absent_rows,
+    ),
+    Fault(
+        "F32",
+        "The population is projected through other years",
+        ("projection3",),
+        condition="A projection that is not stochastic has a population row, and `year` is given or the years "
+        "are not in text order.",
+        wrong="The population row ignores `year`, and cycles through all years in text order (10 before 8).",
+        right="The population meets the same years as its patches.",
+        checked="The population row must equal pylefko's for all years in text order. The patches must match.",
+        r_code="projection3(model(), times = 3, year = 4)$pop_size[[3]]  # as without year",
+        applies=trajectories.means_meet_other_years,
+        explain=trajectories.with_means_in_text_order,
+    ),
+    Fault(
+        "F10",
+        "Rounding error loses individuals",
+        ("projection3",),
+        condition="`integeronly = TRUE`, and a count should be exactly a whole number.",
+        wrong="116.99999999999999 is rounded down to 116, so counts depend on the BLAS.",
+        right="117: rounding error is allowed for before rounding down.",
+        checked="Every recorded step must follow from the one before, with one individual fewer only where the "
+        "exact count is whole. With `density` or `standardize` no difference is allowed.",
+        r_code="thin <- create_lM(list(matrix(c(0, 0.29, 1, 0), 2)), stages)\n"
+        "projection3(thin, times = 1, start_vec = c(100, 0), integeronly = TRUE)$pop_size  # 28, not 29",
+        applies=trajectories.rounds_down,
+        explain=trajectories.with_rounding_error,
+    ),
+    Fault(
+        "F33",
+        "Density acts on the wrong element",
+        ("projection3",),
+        condition="`density` is used with an age-by-stage model, or on births in a deVries model.",
+        wrong="The element is found as if there were no ages, or no newborn stage. It is mostly 0, so that "
+        "density has no effect.",
+        right="Density acts on the transitions that the table names.",
+        checked="The recording must equal pylefko's result with density on those wrong elements.",
+        r_code='ages <- data.frame(stage_id = c(1L, 2L, 1L, 2L), stage = c("young", "old"), '
+        "age = c(1L, 1L, 2L, 2L))\n"
+        "aged <- create_lM(list(matrix(0.2, 4, 4)), stages, agestages = ages, agebystage = TRUE)\n"
+        "aged$agestages <- ages\n"
+        'none <- density_input(aged, "young", "old", age2 = 2, style = 2, alpha = 0, beta = 0, type = 2)\n'
+        "projection3(aged, times = 1, density = none)$projection  # row 3 loses, not row 1",
+        applies=trajectories.density_is_misplaced,
+        explain=trajectories.with_density_misplaced,
+    ),
+    Fault(
+        "F34",
+        "Bounds on rates and counts go wrong",
+        ("projection3",),
+        condition="`substoch = 2` and density acts on survival; a limit (style 5 or 6) meets `integeronly`; or "
+        "style 6 gives a negative count.",
+        wrong="A survival rate becomes 0 if its column of `A`, fecundity included, sums to more than 1. A limit "
+        "leaves fractions of individuals, or fewer than none.",
+        right="Survival is scaled down until its column of `U` sums to 1. Counts are whole, and not negative.",
+        checked="If the counts differ, only labels and stages are compared.",
+        r_code='same <- density_input(model(), "old", "old", style = 2, alpha = 1, beta = 0)\n'
+        "projection3(model(), times = 1, start_vec = c(0, 1), density = same, substoch = 2)$projection[[1]]"
+        "  # no old survive",
+        applies=trajectories.bounds_are_broken,
+        explain=trajectories.without_counts,
+    ),
+    Fault(
+        "F35",
+        "Log growth of an extinct replicate",
+        ("lambda3",),
+        condition="A replicate of a projection dies out before its last step.",
+        wrong="`log_lambda_mean` is NaN and `log_lambda_sd` is 0.",
+        right="−Inf and NaN, as for one that dies out in its last step.",
+        checked="All else must match.",
+        r_code="dying <- create_lM(list(matrix(c(0, 0.5, 1, 0), 2)), stages)\n"
+        "lambda3(projection3(dying, times = 6, start_vec = c(2, 0), integeronly = TRUE))$summary",
+        applies=trajectories.has_extinct_replicates,
+        explain=trajectories.with_log_growth_lost,
     ),
 )

@@ -28,6 +28,7 @@ FAULTS = {
     "ity3--anthyllis_imported--stochastic": "F3",
     "elasticity3--cyp_age_by_stage": "F6",
     "slambda3--two_pops": "F9",
+    "whole-individuals": "F10",
 }
 RECORDED = [
     name
@@ -50,6 +51,8 @@ def spoil(value):
     """Change the last row's largest number by 1e-5 of itself."""
     if isinstance(value, pd.DataFrame):
         value.iloc[-1, -1] *= 1 + 1e-5
+    elif isinstance(value, pl.LefkoProj):
+        value.projection[-1][-1][:, -1] *= 1 + 1e-5
     else:
         matrix = value["A" if "A" in value else "cont_mean"][-1]
         matrix[np.unravel_index(np.abs(matrix).argmax(), matrix.shape)] *= 1 + 1e-5

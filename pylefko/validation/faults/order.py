@@ -14,10 +14,11 @@ from pylefko.objects.model import LefkoMat
 from pylefko.objects.names import column_text
 from pylefko.objects.rates import rates
 from pylefko.objects.results import LefkoMatList
+from pylefko.validation.faults import trajectories
 from pylefko.validation.faults.trial import Trial
 
 _GROWTH = ["a", "var", "sd", "se"]
-_BY_PATCH = ("cont_mean", "cont_sd", "cont_elas", "cont_cv", "cont_corr")
+_BY_PATCH = ("cont_mean", "cont_sd", "cont_elas", "cont_cv", "cont_corr", *trajectories.BY_PATCH)
 
 
 def _text_order(keys: list[str]) -> list[int]:
@@ -59,6 +60,9 @@ def with_rows_in_text_order(trial: Trial) -> Any:
     ours = trial.result()
     if isinstance(ours, LefkoMatList):
         return LefkoMatList(map(_moved, ours, trial.models))
+    if isinstance(ours, list):
+        ours[:] = map(_moved, ours, trial.models)
+        return ours
     if isinstance(ours, pd.DataFrame) and "replicate" in ours:
         return pd.concat(map(_moved, (table for _, table in ours.groupby("replicate")), trial.models))
     return _moved(ours, trial.models[0])
@@ -100,9 +104,13 @@ def _small_noise_by_position(trial: Trial) -> Any:
 
 
 def with_weights_in_text_order(trial: Trial) -> Any:
+    if trial.function in ("stablestage3", "repvalue3"):
+        return trial.result_on(_years_by_position)
     if trial.flag("sna_ltre"):
         return _small_noise_by_position(trial)
     ours = trial.result_on(_years_sorted)
+    if trial.function == "projection3":
+        return trajectories.with_last_row_of(trial.result_on(_years_by_position), ours)
     if trial.function == "slambda3":
         # There, only the populations' years are sorted. A patch's weights go by its rows.
         rows = (ours["patch"] != "0").to_numpy()

@@ -1,0 +1,135 @@
+"""Eigenvectors that lefko3's solver gets wrong, or picks at will where growth rates tie."""
+
+from typing import Any
+
+import numpy as np
+
+from pylefko.editing.coerce import bare_model
+from pylefko.kernels.eigen import Dominant, dominant
+from pylefko.kernels.long_run import forward
+from pylefko.kernels.matrix_set import Floats, MatrixSet
+from pylefko.objects.model import LefkoMat
+from pylefko.objects.rates import rates
+from pylefko.validation.faults import sensitivities
+from pylefko.validation.faults.trial import Trial
+from pylefko.validation.faults.vectors import COLUMNS, changed, numbers, put, random_years, tables
+
+_GROSS = 1e-3
+_EXACT = 1e-10
+
+
+def _residual(matrix: Any, root: float, vector: Floats) -> float:
+    """How far the vector is from an eigenvector. It is infinite for one that is 0 or missing."""
+    size = np.abs(vector).max()
+    return float(np.abs(matrix @ vector - root * vector).max() / (size * (root or 1))) if size > 0 else np.inf
+
+
+def _is_scaled(trial: Trial, vector: Floats) -> bool:
+    is_unit = abs(vector.sum() - 1) < _EXACT if trial.function == "stablestage3" else 1 in vector
+    return bool(is_unit and vector.min() >= 0)
+
+
+def _doubtful(trial: Trial, matrices: MatrixSet, ours: Floats, recorded: Floats, ties: bool) -> list[int]:
+    """The reducible matrices whose recorded vector is not unique, or else grossly wrong, if ours is a true one."""
+    found = dominant(matrices)
+    is_reducible = (found.left * found.right == 0).any(axis=1)
+    oriented = matrices.transposed() if trial.function == "repvalue3" else matrices
+    return [
+        index
+        for index, (matrix, root) in enumerate(zip(oriented.matrices(sparse=True), found.roots, strict=True))
+        if found.tied[index] == ties
+        if ties or (is_reducible[index] and _residual(matrix, root, recorded[index]) > _GROSS)
+        if _is_scaled(trial, ours[index]) and _residual(matrix, root, ours[index]) < _EXACT
+    ]
+
+
+def _set_aside(ours: Any, recorded: Any, rows: list[int]) -> None:
+    for mine, theirs in zip(tables(ours), tables(recorded), strict=True):
+        vectors = numbers(mine)
+        vectors[rows] = numbers(theirs)[rows]
+        put(mine, vectors)
+    for row in rows if "projections" in ours else []:
+        ours["projections"][row] = recorded["projections"][row]
+
+
+def _note(trial: Trial, what: str, rows: list[int]) -> None:
+    trial.uncompared.extend(name for row in rows if (name := f"{what} {row + 1}") not in trial.uncompared)
+
+
+def _without(trial: Trial, ties: bool) -> Any:
+    if trial.flag("stochastic"):
+        return _with_doubtful_starts(trial)
+    if not trial.models:
+        return _on_bare_matrices(trial, ties)
+
+    def change(model: LefkoMat, ours: Any, recorded: Any) -> None:
+        rows = _doubtful(
+            trial, rates(model, "mats"), numbers(tables(ours)[0]), numbers(tables(recorded)[0]), ties
+        )
+        _set_aside(ours, recorded, rows)
+        _note(trial, "matrix", rows)
+
+    return changed(trial, change)
+
+
+def _on_bare_matrices(trial: Trial, ties: bool) -> Any:
+    ours = trial.result()
+    mine, theirs = (
+        [each] if isinstance(each, np.ndarray) else list(each.values() if isinstance(each, dict) else each)
+        for each in (ours, trial.recorded)
+    )
+    matrices = rates(bare_model(trial.arguments["mats"], "mats"), "mats")
+    rows = _doubtful(trial, matrices, np.hstack(mine).T, np.hstack(theirs).T, ties)
+    for row in rows:
+        mine[row][:] = theirs[row]
+    _note(trial, "matrix", rows)
+    return ours
+
+
+def _with_doubtful_starts(trial: Trial) -> Any:
+    """A run starts from its first matrix's vector. That may not be unique, or may leave no descendants."""
+    settings = random_years(trial)
+
+    def change(model: LefkoMat, ours: Any, recorded: Any) -> None:
+        rows = [
+            row
+            for row, (series, years, first) in enumerate(settings.runs(model))
+            if first.tied[0] or not forward(series.matrices, years, first.right[0])[-1].any()
+        ]
+        _set_aside(ours, recorded, rows)
+        _note(trial, "patch", rows)
+
+    return changed(trial, change)
+
+
+def _solved(trial: Trial) -> list[Dominant]:
+    models = trial.models or [bare_model(trial.arguments["mats"], "mats")]
+    return [dominant(rates(model, "mats")) for model in models]
+
+
+def may_be_wrong(trial: Trial) -> bool:
+    if trial.function not in COLUMNS:
+        return sensitivities.eigenvectors_are_wrong(trial)
+    return not trial.flag("stochastic") and any(
+        (each.left * each.right == 0).any() for each in _solved(trial)
+    )
+
+
+def without_wrong_ones(trial: Trial) -> Any:
+    if trial.function not in COLUMNS:
+        return sensitivities.without_wrong_eigenvectors(trial)
+    return _without(trial, ties=False)
+
+
+def are_not_unique(trial: Trial) -> bool:
+    if trial.function not in COLUMNS:
+        return sensitivities.growth_rates_tie(trial)
+    return any(
+        each.tied.any() or (trial.flag("stochastic") and not each.right.all()) for each in _solved(trial)
+    )
+
+
+def without_tied_ones(trial: Trial) -> Any:
+    if trial.function not in COLUMNS:
+        return sensitivities.without_tied_matrices(trial)
+    return _without(trial, ties=True)

@@ -1,0 +1,169 @@
+"""Faults of stablestage3 and repvalue3."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pylefko.analysis.vector_runs import RandomYears, Vectors
+from pylefko.analysis.vector_tables import mean_of
+from pylefko.analysis.vectors import by_first, value_tables
+from pylefko.kernels.long_run import rounded_where_harmless, seven_digits
+from pylefko.kernels.matrix_set import Floats
+from pylefko.kernels.random import RandomStream
+from pylefko.objects.groups import patches_of
+from pylefko.objects.model import LefkoMat
+from pylefko.objects.results import LefkoMatList
+from pylefko.validation.faults.trial import Trial
+
+COLUMNS = {"stablestage3": "ss_prop", "repvalue3": "rep_value"}
+_DROPPED_BELOW = 1e-10
+
+
+def tables(result: Any) -> list[pd.DataFrame]:
+    """One model's tables. The first has a row for each row of its matrices."""
+    return [result] if isinstance(result, pd.DataFrame) else [result["hist"], result["ahist"]]
+
+
+def numbers(table: pd.DataFrame) -> Floats:
+    """A table's numbers, a row for each matrix or patch."""
+    return table.iloc[:, -1].to_numpy(dtype=float, copy=True).reshape(table.iloc[:, 0].nunique(), -1)
+
+
+def put(table: pd.DataFrame, vectors: Floats) -> None:
+    table[table.columns[-1]] = vectors.ravel()
+
+
+def is_bootstrap(trial: Trial) -> bool:
+    return isinstance(trial.arguments["mats"], LefkoMatList)
+
+
+def changed(trial: Trial, change: Callable[[LefkoMat, Any, Any], None]) -> Any:
+    """Our result once ``change(model, ours, recorded)`` has altered each model's part of it."""
+    ours = trial.result()
+    if not is_bootstrap(trial):
+        change(trial.models[0], ours, trial.recorded)
+        return ours
+    before = mean_of(ours["summaries"], COLUMNS[trial.function])
+    for parts in zip(trial.models, ours["summaries"], trial.recorded["summaries"], strict=True):
+        change(*parts)
+    _moved(ours["mean"], before, mean_of(ours["summaries"], COLUMNS[trial.function]))
+    if "projections" in ours["mean"]:
+        ours["mean"]["projections"] = ours["summaries"][0]["projections"]
+    return ours
+
+
+def _moved(ours: Any, before: Any, after: Any) -> None:
+    """Added as a change, so that an error in our own numbers still shows."""
+    for table, old, new in zip(tables(ours), tables(before), tables(after), strict=True):
+        put(table, np.nan_to_num(numbers(table) - numbers(old)) + numbers(new))
+
+
+def random_years(trial: Trial) -> RandomYears:
+    stream = RandomStream(trial.arguments["seed"] if trial.given("seed") else trial.seed)
+    return RandomYears(
+        trial.function, int(trial.arguments.get("times", 10000)), trial.arguments.get("tweights"), stream
+    )
+
+
+def _unrounded(trial: Trial) -> Iterator[Vectors]:
+    years = random_years(trial)
+    return (years.vectors(model, with_values=True, is_bare=False) for model in trial.models)
+
+
+def repeats_the_first_patch(trial: Trial) -> bool:
+    return trial.flag("stochastic") and any(
+        model.hstages is None and len(patches_of(model.labels)) > 1 for model in trial.models
+    )
+
+
+def with_the_first_patch_repeated(trial: Trial) -> Any:
+    runs = _unrounded(trial)
+
+    def change(_model: LefkoMat, ours: Any, _recorded: Any) -> None:
+        values, own = numbers(ours), by_first(rounded_where_harmless(next(runs).values))
+        values[1:] = np.nan_to_num(values[1:] - own[1:]) + values[0]
+        put(ours, values)
+
+    return changed(trial, change)
+
+
+def _repeats_stage_id(model: LefkoMat) -> bool:
+    return list(model.ahstages.columns[:2]) == ["stage_id", "stage_id"]
+
+
+def has_stage_id_twice(trial: Trial) -> bool:
+    return any(map(_repeats_stage_id, trial.models))
+
+
+def with_numbers_as_names(trial: Trial) -> Any:
+    ours, stages = trial.result(), trial.models[0].ahstages
+    names, ids = stages["stage"].tolist(), stages.iloc[:, 1].tolist()
+    for result in [ours["mean"], *ours["summaries"]] if is_bootstrap(trial) else [ours]:
+        table = tables(result)[-1]
+        table["stage"] = [ids[names.index(name)] for name in table["stage"]]
+    return ours
+
+
+def is_stochastic_list(trial: Trial) -> bool:
+    return trial.flag("stochastic") and not trial.models
+
+
+def with_a_structure_in_front(trial: Trial) -> Any:
+    ours = trial.result()
+    trial.uncompared.append(f"the first {len(ours)} numbers")
+    return np.concatenate([trial.recorded[: len(ours)], ours])
+
+
+def seeds_a_bootstrap(trial: Trial) -> bool:
+    return trial.flag("stochastic") and trial.given("seed") and is_bootstrap(trial)
+
+
+def without_the_seed(trial: Trial) -> Any:
+    return trial.result(seed=None)
+
+
+def has_small_values(trial: Trial) -> bool:
+    if trial.flag("stochastic"):
+        return trial.function == "repvalue3" and any(
+            (seven_digits(run.values) != rounded_where_harmless(run.values)).any()
+            for run in _unrounded(trial)
+        )
+    return trial.function == "stablestage3"
+
+
+def with_small_values_dropped(trial: Trial) -> Any:
+    if trial.flag("stochastic"):
+        return _with_all_rounded(trial)
+    if trial.models:
+        return changed(trial, _drop_small_shares)
+    ours, recorded = trial.result(), trial.recorded
+    if isinstance(ours, np.ndarray):
+        return _dropped(ours, recorded)
+    for key in range(len(ours)) if isinstance(ours, list) else ours:
+        ours[key] = _dropped(ours[key], recorded[key])
+    return ours
+
+
+def _dropped(ours: Floats, recorded: Floats) -> Floats:
+    return np.where((recorded == 0) & (ours < _DROPPED_BELOW), 0, ours)
+
+
+def _drop_small_shares(_model: LefkoMat, ours: Any, recorded: Any) -> None:
+    for mine, theirs in zip(tables(ours), tables(recorded), strict=True):
+        put(mine, _dropped(numbers(mine), numbers(theirs)))
+
+
+def _with_all_rounded(trial: Trial) -> Any:
+    runs = _unrounded(trial)
+
+    def change(model: LefkoMat, ours: Any, _recorded: Any) -> None:
+        run = next(runs)
+        kept, rounded = rounded_where_harmless(run.values), seven_digits(run.values)
+        if model.hstages is None:
+            rounded[1:] = kept[1:]  # lefko3 has no values of their own for later patches
+        _moved(ours, *(value_tables(model, replace(run, values=values)) for values in (kept, rounded)))
+
+    return changed(trial, change)
