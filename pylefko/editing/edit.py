@@ -1,0 +1,202 @@
+"""Changing the rates of a model."""
+
+import copy
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pylefko._errors import InputError, warn
+from pylefko.editing.copies import checked_copy, each_model, parts_of, update_counts
+from pylefko.editing.edit_cells import PROXIES, Cells, edited_cells, has_proxy
+from pylefko.editing.given_matrices import is_given
+from pylefko.editing.select import Models
+from pylefko.editing.stage_codes import RowLayout
+from pylefko.editing.supplement import COLUMNS, FECUNDITY_MULTIPLIER, SURVIVAL, Row, checked_rows
+from pylefko.kernels.matrix_set import Floats, Matrix, is_sparse, sparse_matrix
+from pylefko.objects.arguments import absent, as_list, positions
+from pylefko.objects.model import LefkoMat
+from pylefko.objects.names import column_text, listed, matrix_name, stage_names
+from pylefko.objects.results import LefkoMatList
+from pylefko_compat.values import NA_REAL
+
+LABELS = ("pop", "patch", "year2")
+# lefko3 returns the elements of an edited model in this order.
+_ORDER = ("A", "U", "F", "ahstages", "hstages", "agestages", "labels", "dataqc", "matrixqc")
+
+
+def edit_lM(
+    mpm: Models,
+    pop: Any = None,
+    patch: Any = None,
+    year2: Any = None,
+    stage3: Any = None,
+    stage2: Any = None,
+    stage1: Any = None,
+    age2: Any = None,
+    eststage3: Any = None,
+    eststage2: Any = None,
+    eststage1: Any = None,
+    estage2: Any = None,
+    givenrate: Any = None,
+    offset: Any = None,
+    multiplier: Any = None,
+    type: Any = None,
+    type_t12: Any = None,
+    target_mpm: Any = None,
+) -> Models:
+    """A copy of a model with some of its rates replaced, shifted or scaled.
+
+    Arguments from ``pop`` to ``type_t12`` are the columns of a table of edits, which are made in order. Each
+    takes a value for each edit, or one for all. An edit sets the given rate or the proxy's, then adds the
+    offset, then multiplies. It changes U or F, and the edited elements of A become U + F.
+
+    Parameters
+    ----------
+    mpm
+        A model or a ``LefkoMatList``.
+    pop, patch, year2
+        The matrices that an edit applies to. ``None`` is all.
+    stage3, stage2, stage1
+        The stage next time, now and, in a historical model, last time. Besides a name, each can be "all",
+        "rep", "nrep" (mature but not reproductive), "mat", "immat", "prop", "npr" (not a propagule), "obs",
+        "nobs", or "group1" and so on. A Leslie model needs none.
+    age2
+        The age now, in a Leslie or an age-by-stage model.
+    eststage3, eststage2, eststage1, estage2
+        A proxy: the transition whose rate is copied, within each matrix. What is left out, or has the same
+        code as the edited transition, is the same as there.
+    givenrate, offset, multiplier
+        A rate to set, a number to add, and a factor.
+    type
+        1 or "S" (the default) for survival, 2 or "F" for fecundity, 3 or "R" to multiply fecundity only.
+    type_t12
+        2 or "F" if the step into ``stage2`` was a birth. It matters only in de Vries's form.
+    target_mpm
+        The models of a ``LefkoMatList`` to edit, by their numbers from 1. All by default.
+
+    Examples
+    --------
+    >>> import pylefko as pl
+    >>> mpm = edit_lM(pl.example("anthyllis"), patch="C", stage3="Sdl", stage2="rep", multiplier=2, type="F")
+    >>> mpm.A[0][0].tolist()
+    [0.0, 0.0, 3.48, 3.48]
+    """
+    values = (stage3, stage2, stage1, age2, eststage3, eststage2, eststage1, estage2)
+    given = dict(zip(COLUMNS, (*values, givenrate, offset, multiplier, type, type_t12), strict=True))
+    edits = edit_rows(given | dict(zip(LABELS, (pop, patch, year2), strict=True)))
+    if not any(is_given(given[name]) for name in (*PROXIES, "givenrate", "offset", "multiplier")):
+        warn("Nothing is edited: give a givenrate, an offset, a multiplier or a proxy transition.")
+    count = len(mpm) if isinstance(mpm, LefkoMatList) else 1
+    everyone = not is_given(target_mpm) or as_list(target_mpm) == ["all"]
+    targets = range(count) if everyone else positions(target_mpm, "target_mpm", count, "models")
+    turns = iter(range(count))
+
+    def edit(model: LefkoMat) -> LefkoMat:
+        made = checked_copy(model, "mpm")
+        if next(turns, None) in targets:
+            layout = RowLayout.of(made)
+            _require_stages(layout, given)
+            for row in edits:
+                _apply(made, layout, row)
+            update_counts(made, model)
+        for name in ("hstages", "agestages"):
+            if made[name] is None:
+                # lefko3's placeholder in an edited model is a table, whatever it was before.
+                made[name] = pd.DataFrame({"X1": [NA_REAL]})
+        made._elements = {name: made._elements[name] for name in (*_ORDER, *made) if name in made}
+        return made
+
+    return each_model(mpm, "mpm", edit)
+
+
+def edit_rows(arguments: dict[str, Any]) -> list[Row]:
+    """The table of edits. As in an R data frame, the shorter of labels and transitions is repeated to fit."""
+    rows = checked_rows({name: arguments.get(name) for name in COLUMNS})
+    places = checked_rows({name: arguments.get(name) for name in LABELS})
+    count = max(len(rows), len(places))
+    if count % len(rows) or count % len(places):
+        raise InputError(f"pop, patch and year2 have {len(places)} values, but there are {len(rows)} edits.")
+    edits = [rows[at % len(rows)] | places[at % len(places)] for at in range(count)]
+    for edit in edits:
+        if edit["type"] == FECUNDITY_MULTIPLIER and (
+            has_proxy(edit) or edit["givenrate"] is not None or edit["offset"]
+        ):
+            warn("An edit of type 3 only multiplies. Use type 2 for a givenrate, an offset or a proxy.")
+            edit.update(dict.fromkeys([*PROXIES, "givenrate", "offset"]))
+    return edits
+
+
+def _require_stages(layout: RowLayout, given: dict[str, Any]) -> None:
+    if layout.is_leslie:
+        if absent(given["age2"]) and absent(given["stage2"]):
+            raise InputError("Give age2, the age whose survival or fecundity is edited.")
+    elif lacking := [name for name in ("stage3", "stage2") if absent(given[name])]:
+        raise InputError(f"Give {' and '.join(lacking)}: the name of a stage, or a code such as 'all'.")
+
+
+def _matrices(labels: pd.DataFrame, edit: Row) -> list[int]:
+    chosen = np.ones(len(labels), dtype=bool)
+    for name in LABELS:
+        texts = column_text(labels, name) if name in labels else []
+        if edit[name] is None or (edit[name] == "all" and "all" not in texts):
+            continue
+        if edit[name] not in texts:
+            raise InputError(
+                f"mpm has no {name} {edit[name]}. It has {listed(dict.fromkeys(texts)) or 'none'}."
+            )
+        chosen &= np.array(texts) == edit[name]
+    if not chosen.any():
+        raise InputError(f"No matrix of mpm has {_asked(edit, LABELS)}.")
+    return list(map(int, np.flatnonzero(chosen)))
+
+
+def _asked(edit: Row, names: tuple[str, ...]) -> str:
+    return " and ".join(f"{name} {edit[name]}" for name in names if edit[name] is not None)
+
+
+def _apply(model: LefkoMat, layout: RowLayout, edit: Row) -> None:
+    cells, proxies = edited_cells(layout, edit)
+    chosen = _matrices(model.labels, edit)
+    if not len(cells[0]):
+        warn(f"mpm has no transition with {_asked(edit, COLUMNS[:4])}, so that edit changes nothing.")
+        return
+    part = "A" if parts_of(model) == "A" else "U" if edit["type"] == SURVIVAL else "F"
+    negative = []
+    for index in chosen:
+        values = _read(model[part][index], proxies or cells)
+        if edit["givenrate"] is not None and proxies is None:
+            values = np.full_like(values, edit["givenrate"])
+        values = (values + (edit["offset"] or 0)) * edit["multiplier"]
+        model[part][index] = _written(model[part][index], cells, values)
+        if part != "A":
+            other = _read(model["F" if part == "U" else "U"][index], cells)
+            model.A[index] = _written(model.A[index], cells, values + other)
+        if (edit["offset"] or 0) < 0 and values.min() < -4 * np.finfo(float).eps:
+            negative.append((index, int(values.argmin())))
+    if negative:
+        (index, at), names = negative[0], stage_names(model)
+        warn(
+            f"offset leaves a negative rate from stage {names[cells[1][at]]} to stage {names[cells[0][at]]} in "
+            f"{matrix_name(model.labels, index)}. Matrices with a negative rate: {len(negative)}."
+        )
+
+
+def _read(matrix: Matrix, cells: Cells) -> Floats:
+    return np.asarray((matrix.tocsc() if is_sparse(matrix) else matrix)[cells], dtype=float).ravel()
+
+
+def _written(matrix: Matrix, cells: Cells, values: Floats) -> Matrix:
+    """The matrix, which must be the copy's own, with those elements set."""
+    if not is_sparse(matrix):
+        matrix[cells] = values
+        return matrix
+    made, size = copy.copy(matrix.tocsc()), matrix.shape[0]
+    made.sum_duplicates()
+    stored = made.tocoo()
+    places = np.append(cells[1] * size + cells[0], stored.col.astype(np.int64) * size + stored.row)
+    # Of a place that occurs twice the first is kept, which is the edited one.
+    places, first = np.unique(places, return_index=True)
+    new = sparse_matrix(np.append(values, stored.data)[first], places % size, places // size, size)
+    made.data, made.indices, made.indptr = new.data, new.indices, new.indptr
+    return made
