@@ -8,6 +8,12 @@ from pylefko.validation.outcomes import Status
 from support import ROOT, need_lefko3, run_r, shared, shared_files
 
 FIXTURES = find_cases([shipped_fixtures()])
+FOLDERS = ["ltre", "analysis", "editing", "projection"]
+# Recordings that an independent calculation shows to be wrong: see docs/differences.md.
+WRONG = {
+    "reference/editing/cond_diff--cyp_historical.rds": "F30",
+    "reference/analysis/stablestage3--ipm.rds": "F21",
+}
 
 
 def assert_matches(path):
@@ -22,13 +28,19 @@ def test_fixture(path):
     assert_matches(path)
 
 
-@pytest.mark.parametrize("name", shared_files("reference/ltre/*.rds"))
+@pytest.mark.parametrize(
+    "name", [name for each in FOLDERS for name in shared_files(f"reference/{each}/*.rds")]
+)
 def test_reference_case(name):
-    assert_matches(shared(name))
+    if name in WRONG:
+        outcome = check(shared(name))
+        assert (outcome.status, [fault.id for fault in outcome.faults]) == (Status.KNOWN, [WRONG[name]])
+    else:
+        assert_matches(shared(name))
 
 
 def test_no_reference_case_is_missing():
-    assert len(find_cases([shared("reference", "ltre")])) == 271
+    assert [len(find_cases([shared("reference", folder)])) for folder in FOLDERS] == [271, 152, 72, 94]
 
 
 def test_fixtures_stay_small():
