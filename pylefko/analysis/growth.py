@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pylefko._errors import warn
+from pylefko.analysis.realized_growth import realized_growth
 from pylefko.editing.coerce import bare_model
 from pylefko.editing.given_matrices import is_one_matrix
 from pylefko.kernels.eigen import growth_rates
@@ -14,7 +15,7 @@ from pylefko.objects.arguments import absent, choice, sparse_choice
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.names import column_text, listed, matrix_name
 from pylefko.objects.rates import rates
-from pylefko.objects.results import LefkoMatList
+from pylefko.objects.results import LefkoMatList, LefkoProj
 from pylefko_compat.convert import NamedList
 from pylefko_compat.values import NA_REAL
 
@@ -31,6 +32,8 @@ def lambda3(mpm: Any, style: str | None = None, force_sparse: bool | str | None 
     mpm
         A :class:`LefkoMat` gives its labels with a column ``lambda``. One matrix gives a number, and a list
         of matrices an array. A :class:`LefkoMatList` gives ``lambdas`` (each model's mean) and ``summaries``.
+        A :class:`LefkoProj` gives each step's growth in ``lambda`` and ``log_lambda``, NaN after extinction,
+        and a ``summary`` of each replicate, in which ``lambda_zeros`` counts the steps after extinction.
     style
         Which of a model's matrices: "A" (the default), "U" or "F".
     force_sparse
@@ -43,6 +46,8 @@ def lambda3(mpm: Any, style: str | None = None, force_sparse: bool | str | None 
     """
     part = "A" if absent(style) else choice(style, "style", ["A", "U", "F"])
     sparse_choice(force_sparse, "force_sparse")
+    if isinstance(mpm, LefkoProj):
+        return realized_growth(mpm)
     if isinstance(mpm, LefkoMatList):
         tables = [lambda3(model, part) for model in mpm]
         return NamedList(

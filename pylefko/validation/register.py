@@ -352,7 +352,7 @@ REGISTER = (
         checked="For those matrices, pylefko's numbers must obey the same equations. All others must match.",
         r_code="older <- diag(40)[c(40, 1:39), ] * (1:40 > 1)\n"
         "aged <- kronecker(older, mats[[1]]) + diag(c(0.01, rep(0, 79)))\n"
-        'sum(elasticity3(aged))  # NaN, where it should be 1',
+        "sum(elasticity3(aged))  # NaN, where it should be 1",
         applies=eigenvectors.may_be_wrong,
         explain=eigenvectors.without_wrong_ones,
     ),
@@ -527,21 +527,22 @@ REGISTER = (
     ),
     Fault(
         "F33",
-        "Density acts on the wrong element",
+        "The start and density land in the wrong rows",
         ("projection3",),
-        condition="`density` is used with an age-by-stage model, or on births in a deVries model.",
-        wrong="The element is found as if there were no ages, or no newborn stage. It is mostly 0, so that "
-        "density has no effect.",
-        right="Density acts on the transitions that the table names.",
-        checked="The recording must equal pylefko's result with density on those wrong elements.",
+        condition="`start_frame` is used with a historical or age-by-stage model; or `density` with an "
+        "age-by-stage model, or on births in a deVries model.",
+        wrong="Individuals start in the last stage, whichever is named. Density's element is found as if there "
+        "were no ages, or no newborn stage; it is mostly 0, so that density has no effect.",
+        right="The rows and transitions that the tables name.",
+        checked="The recording must equal pylefko's result with the start and density in those wrong places.",
         r_code='ages <- data.frame(stage_id = c(1L, 2L, 1L, 2L), stage = c("young", "old"), '
         "age = c(1L, 1L, 2L, 2L))\n"
         "aged <- create_lM(list(matrix(0.2, 4, 4)), stages, agestages = ages, agebystage = TRUE)\n"
         "aged$agestages <- ages\n"
         'none <- density_input(aged, "young", "old", age2 = 2, style = 2, alpha = 0, beta = 0, type = 2)\n'
         "projection3(aged, times = 1, density = none)$projection  # row 3 loses, not row 1",
-        applies=trajectories.density_is_misplaced,
-        explain=trajectories.with_density_misplaced,
+        applies=trajectories.rows_are_misplaced,
+        explain=trajectories.with_rows_misplaced,
     ),
     Fault(
         "F34",

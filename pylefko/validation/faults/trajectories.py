@@ -1,0 +1,184 @@
+"""Faults of projection3, and of the growth rates of a projection."""
+
+import copy
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pylefko.editing.stage_codes import RowLayout
+from pylefko.kernels.matrix_set import Floats
+from pylefko.kernels.random import RandomStream
+from pylefko.kernels.regulation import ADDITIVE, CEILING
+from pylefko.kernels.trajectories import round_down, shares
+from pylefko.objects.model import LefkoMat
+from pylefko.objects.names import column_text
+from pylefko.objects.results import LefkoProj
+from pylefko.projection import schedule
+from pylefko.projection.density_rules import density_tables
+from pylefko.validation.faults.trial import Trial
+
+BY_PATCH = ("projection", "stage_dist", "rep_value", "pop_size")
+
+
+def _listed(result: Any) -> list[LefkoProj]:
+    return [result] if isinstance(result, LefkoProj) else list(result)
+
+
+def with_last_row_of(ours: Any, other: Any) -> Any:
+    """``ours`` with the population's row from ``other``."""
+    for mine, theirs in zip(_listed(ours), _listed(other), strict=True):
+        for name in BY_PATCH if mine.labels["patch"].iloc[-1] == "0" else ():
+            mine[name][-1] = theirs[name][-1]
+    return ours
+
+
+def means_meet_other_years(trial: Trial) -> bool:
+    for series in map(schedule.projected_series, [] if trial.flag("stochastic") else trial.models):
+        mean = series[-1]
+        if mean.is_mean and (trial.given("year") or schedule.cycle_of(mean, series) != sorted(mean.years)):
+            return True
+    return False
+
+
+def _with_years_in_text_order(model: LefkoMat) -> LefkoMat:
+    years = column_text(model.labels, "year2")
+    ranks = {year: rank for rank, year in enumerate(sorted(set(years)))}
+    order = sorted(range(len(years)), key=years.__getitem__)
+    for part in "AUF":
+        model[part] = model[part] and [model[part][row] for row in order]
+    model.labels = model.labels.assign(year2=[ranks[year] for year in years]).iloc[order]
+    return model
+
+
+def with_means_in_text_order(trial: Trial) -> Any:
+    cycled = replace(trial, arguments=trial.arguments | {"year": None})
+    return with_last_row_of(trial.result(), cycled.result_on(_with_years_in_text_order))
+
+
+def rounds_down(trial: Trial) -> bool:
+    return trial.flag("integeronly") and not trial.given("density") and not trial.flag("standardize")
+
+
+def _stepped(matrices: list[Any], counts: Floats) -> tuple[Floats, Floats]:
+    """The step from each column of counts but the last: as it is, and rounded down."""
+    exact = np.column_stack([matrix @ column for matrix, column in zip(matrices, counts.T, strict=False)])
+    whole = exact.copy()
+    round_down(whole)
+    return exact, whole
+
+
+def _with_ties_lost(matrices: list[Any], ours: Floats, theirs: Floats) -> Floats:
+    """Each step from the recorded counts. Where it gives a whole number, lefko3 may have lost one."""
+    exact, whole = _stepped(matrices, theirs)
+    is_lost = np.isclose(exact, whole, rtol=1e-13, atol=0) & (whole > 0) & (theirs[:, 1:] == whole - 1)
+    # Added as a change, so that an error in our own counts still shows.
+    return np.column_stack([ours[:, 0], ours[:, 1:] - _stepped(matrices, ours)[1] + whole - is_lost])
+
+
+def with_rounding_error(trial: Trial) -> Any:
+    ours, stream, given = trial.result(), RandomStream(trial.seed), trial.arguments.get
+    for model, mine, theirs in zip(trial.models, _listed(ours), _listed(trial.recorded), strict=True):
+        series, (nreps, times) = schedule.projected_series(model), map(int, mine.control)
+        if trial.flag("stochastic"):
+            years = schedule.drawn_years(model, series, given("tweights"), times, nreps, stream)
+        else:
+            years = schedule.cycled_years(series, given("year"), times).repeat(nreps, axis=1)
+        for path, sequence in enumerate(years.T):
+            row, rep = divmod(path, nreps)
+            yearly, before = series[row].matrices.matrices(sparse=True), mine.projection[row][rep]
+            after = _with_ties_lost([yearly[k] for k in sequence], before, theirs.projection[row][rep])
+            mine.projection[row][rep] = after
+            mine.pop_size[row][rep] += (after - before).sum(axis=0)
+            if isinstance(mine.stage_dist[row], list):
+                new, old = (shares(each.T, each.sum(axis=0)).T for each in (after, before))
+                mine.stage_dist[row][rep] += new - old
+    return ours
+
+
+def _tables(trial: Trial) -> list[pd.DataFrame]:
+    return (
+        density_tables(trial.arguments["density"], len(trial.models[0].A)) if trial.given("density") else []
+    )
+
+
+def _start_is_misplaced(trial: Trial) -> bool:
+    model = trial.models[0]
+    return trial.given("start_frame") and (model.hstages is not None or model.agestages is not None)
+
+
+def rows_are_misplaced(trial: Trial) -> bool:
+    model = trial.models[0]
+    is_devries = model.hstages is not None and "AlmostBorn" in column_text(model.ahstages, "stage")
+    return _start_is_misplaced(trial) or (
+        bool(_tables(trial)) and (is_devries or model.agestages is not None)
+    )
+
+
+def _on_lefko3s_elements(table: pd.DataFrame, layout: RowLayout) -> pd.DataFrame:
+    names, places = column_text(layout.stageframe, "stage"), []
+    for entry in table.to_dict("records"):
+        if layout.previous is None:
+            position = names.index(entry["stage2"]) * len(names) + names.index(entry["stage3"])
+            col, row = divmod(position, len(layout.stage))
+        else:
+            row = int(layout.rows(entry["stage3"], entry["stage2"])[0])
+            col = int(layout.rows(entry["stage2"], entry["stage1"])[0])
+        places.append((str(row + 1), str(col + 1)))
+    rows, cols = zip(*places, strict=True)
+    return table.assign(stage3=rows, stage2=cols, stage1=None, age2=None)
+
+
+def with_rows_misplaced(trial: Trial) -> Any:
+    """The projection of a model whose rows are plain numbered stages, with start and density where lefko3 puts them."""
+    plain, layout = copy.copy(trial.models[0]), RowLayout.of(trial.models[0])
+    plain.hstages = plain.agestages = None
+    plain.ahstages = pd.DataFrame({"stage": [str(row + 1) for row in range(len(layout.stage))]})
+    changes = {
+        name: trial.arguments[name][["row_num", "value"]]
+        for name in ("start_frame", "stage_weights")
+        if isinstance(trial.arguments.get(name), pd.DataFrame)
+    }
+    if _start_is_misplaced(trial):
+        blocks: Any = layout.age if layout.previous is None else layout.previous
+        lasts = [
+            np.flatnonzero(blocks == blocks[row - 1])[-1] + 1 for row in changes["start_frame"]["row_num"]
+        ]
+        changes["start_frame"] = changes["start_frame"].assign(row_num=lasts)
+    density = [_on_lefko3s_elements(table, layout) for table in _tables(trial)] or None
+    ours, moved = trial.result(), trial.result(mpm=plain, density=density, **changes)
+    for name in BY_PATCH:
+        ours[name] = moved[name]
+    return ours
+
+
+def bounds_are_broken(trial: Trial) -> bool:
+    for table in _tables(trial):
+        is_limit = table["style"] >= ADDITIVE
+        if trial.arguments.get("substoch") == 2 and (~is_limit & (table["type"] == 1)).any():
+            return True
+        if is_limit.any() and trial.flag("integeronly"):
+            return True
+        lowest = min(np.min(patch) for each in _listed(trial.recorded) for patch in each.projection)
+        if (table["style"] == CEILING).any() and lowest < 0:
+            return True
+    return False
+
+
+def without_counts(trial: Trial) -> Any:
+    return trial.set_aside(trial.result(), *BY_PATCH)
+
+
+def has_extinct_replicates(trial: Trial) -> bool:
+    projected = trial.arguments["mpm"]
+    return isinstance(projected, LefkoProj) and any((each[:, :-1] == 0).any() for each in projected.pop_size)
+
+
+def with_log_growth_lost(trial: Trial) -> Any:
+    ours = trial.result()
+    table = ours["summary"]
+    is_extinct = (table["lambda_zeros"] > 0) & (table["log_lambda_mean"] == -np.inf)
+    table.loc[is_extinct, "log_lambda_mean"] = np.nan
+    table.loc[is_extinct & table["lambda_sd"].notna(), "log_lambda_sd"] = 0.0
+    return ours
