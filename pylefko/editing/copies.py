@@ -67,3 +67,12 @@ def update_counts(made: LefkoMat, original: LefkoMat) -> None:
     """Move ``matrixqc`` by the non-zero rates and the matrices that the copy has gained or lost."""
     if "matrixqc" in made and np.shape(made.matrixqc) == (3,):
         made.matrixqc = made.matrixqc + (_counts(made) - _counts(original))
+
+
+def rearranged(made: LefkoMat, order: tuple[str, ...]) -> LefkoMat:
+    """The copy as lefko3 returns it: its elements in that order, and a table where a bare NA stood for one."""
+    for name in ("hstages", "agestages"):
+        if made[name] is None and not isinstance(made._elements.get(name), pd.DataFrame):
+            made[name] = pd.DataFrame({"NA": pd.array([None], dtype="boolean")})
+    made._elements = {name: made._elements[name] for name in (*order, *made) if name in made}
+    return made

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pylefko._errors import InputError, warn
-from pylefko.editing.copies import checked_copy, each_model, parts_of, update_counts
+from pylefko.editing.copies import checked_copy, each_model, parts_of, rearranged, update_counts
 from pylefko.editing.edit_cells import PROXIES, Cells, edited_cells, has_proxy
 from pylefko.editing.given_matrices import is_given
 from pylefko.editing.select import Models
@@ -18,7 +18,6 @@ from pylefko.objects.arguments import absent, as_list, positions
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.names import column_text, listed, matrix_name, stage_names
 from pylefko.objects.results import LefkoMatList
-from pylefko_compat.values import NA_REAL
 
 LABELS = ("pop", "patch", "year2")
 # lefko3 returns the elements of an edited model in this order.
@@ -82,8 +81,8 @@ def edit_lM(
     >>> mpm.A[0][0].tolist()
     [0.0, 0.0, 3.48, 3.48]
     """
-    values = (stage3, stage2, stage1, age2, eststage3, eststage2, eststage1, estage2)
-    given = dict(zip(COLUMNS, (*values, givenrate, offset, multiplier, type, type_t12), strict=True))
+    transitions: tuple[Any, ...] = (stage3, stage2, stage1, age2, eststage3, eststage2, eststage1, estage2)
+    given = dict(zip(COLUMNS, (*transitions, givenrate, offset, multiplier, type, type_t12), strict=True))
     edits = edit_rows(given | dict(zip(LABELS, (pop, patch, year2), strict=True)))
     if not any(is_given(given[name]) for name in (*PROXIES, "givenrate", "offset", "multiplier")):
         warn("Nothing is edited: give a givenrate, an offset, a multiplier or a proxy transition.")
@@ -100,12 +99,7 @@ def edit_lM(
             for row in edits:
                 _apply(made, layout, row)
             update_counts(made, model)
-        for name in ("hstages", "agestages"):
-            if made[name] is None:
-                # lefko3's placeholder in an edited model is a table, whatever it was before.
-                made[name] = pd.DataFrame({"X1": [NA_REAL]})
-        made._elements = {name: made._elements[name] for name in (*_ORDER, *made) if name in made}
-        return made
+        return rearranged(made, _ORDER)
 
     return each_model(mpm, "mpm", edit)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pylefko._errors import InputError
-from pylefko.editing.copies import checked_copy, each_model, parts_of
+from pylefko.editing.copies import checked_copy, each_model, parts_of, rearranged
 from pylefko.editing.model_stages import SIZES, bin_names
 from pylefko.editing.select import Models
 from pylefko.editing.stage_codes import RowLayout
@@ -18,6 +18,7 @@ from pylefko.objects.model import LefkoMat
 from pylefko.objects.names import column, column_text, stage_names
 from pylefko_compat.convert import RArray
 
+_ORDER = ("A", "U", "F", "ahstages", "agestages", "hstages", "labels", "matrixqc", "dataqc")
 # How lefko3 describes a stage of which nothing is known.
 _DESCRIPTION: dict[str, Any] = {
     **{f"original_{size}": 0 for size in SIZES.values()},
@@ -72,7 +73,7 @@ def add_stage(mpm: Models, add_before: int = 0, add_after: int = 0, stage_name: 
         moved, names = np.argsort(order)[: model.A[0].shape[0]], stage_names(made)
         for part in parts_of(made):
             made[part][:] = [_widened(matrix, moved, names) for matrix in made[part]]
-        return made
+        return rearranged(made, _ORDER)
 
     return each_model(mpm, "mpm", add)
 
