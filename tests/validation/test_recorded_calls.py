@@ -11,6 +11,10 @@ FIXTURES = find_cases([shipped_fixtures()])
 FOLDERS = ["ltre", "analysis", "editing", "projection"]
 # Recordings that an independent calculation shows to be wrong: see docs/differences.md.
 WRONG = {
+    "reference/projection/projection3--anthyllis_imported--given-years.rds": "F32",
+    "reference/projection/projection3--cyp--given-years.rds": "F32",
+    "reference/projection/projection3--three_patches--given-years.rds": "F32",
+    "reference/projection/projection3--twenty_years--given-years.rds": "F32",
     "reference/editing/cond_diff--cyp_historical.rds": "F30",
     "reference/analysis/stablestage3--ipm.rds": "F21",
 }
