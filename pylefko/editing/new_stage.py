@@ -38,8 +38,8 @@ _DESCRIPTION: dict[str, Any] = {
 def add_stage(mpm: Models, add_before: int = 0, add_after: int = 0, stage_name: str | None = None) -> Models:
     """A copy of a model with one more stage, whose rates are all 0. Set them with :func:`edit_lM`.
 
-    As in lefko3, the stage is described as mature, reproductive and observable, and gets the next free
-    ``stage_id``. Correct its row of ``ahstages`` where that is not so.
+    As in lefko3, the stage is described as mature and reproductive, or as immature if it comes first, and
+    gets the next free ``stage_id``. Correct its row of ``ahstages`` where that is not so.
 
     Parameters
     ----------
@@ -90,6 +90,8 @@ def _describe(model: LefkoMat, name: str, place: int) -> Ints:
     names, ids = [*names, name], [*ids, int(max(ids)) + 1]
     order = np.insert(np.arange(count), place, count)
     row = _DESCRIPTION | {"stage": name, "stage_id": ids[-1]}
+    if place == 0:
+        row |= {"repstatus": 0, "matstatus": 0, "immstatus": 1}
     model.ahstages = with_rows(model.ahstages, {key: [value] for key, value in row.items()}, order)
     rank = np.argsort(order)
 

@@ -285,12 +285,12 @@ REGISTER = (
         "F27",
         "An added stage garbles the tables of stages",
         ("add_stage",),
-        condition="`add_before` is above 1, or is 1 in an age-by-stage model; or the model is historical.",
+        condition="`add_before` is above 1, or the model is historical or age-by-stage.",
         wrong="`stage_id` and `stage_id_2` slip against the names, so two stages share a number. A first stage "
-        "gets age 0 at every age. A de Vries model gets a row too many.",
+        "gets age 0. Age-by-stage rates land between the wrong stages. A de Vries model gets a row too many.",
         right="Every stage keeps its number, and the added one has a row for each age or previous stage.",
         checked="All but those columns must match, and pylefko's rates must lie between the same stages as "
-        "before. Of a de Vries model, the matrices and `hstages` cannot be compared.",
+        "before. Age-by-stage and de Vries matrices, and de Vries `hstages`, cannot be compared.",
         r_code="add_stage(model(), add_before = 2)$ahstages$stage_id  # 3, 3, 1",
         applies=editing.stages_are_misnumbered,
         explain=editing.without_the_numbers,

@@ -91,8 +91,7 @@ def without_the_counts(trial: Trial) -> Any:
 def stages_are_misnumbered(trial: Trial) -> bool:
     before = trial.arguments.get("add_before") or 0
     return any(
-        before > 1 or model.hstages is not None or (before == 1 and model.agestages is not None)
-        for model in trial.models
+        before > 1 or model.hstages is not None or model.agestages is not None for model in trial.models
     )
 
 
@@ -126,6 +125,9 @@ def without_the_numbers(trial: Trial) -> Any:
         columns = {"ahstages": "stage_id", "hstages": "stage_id_2", "agestages": "age"}
         if unborn_stage(RowLayout.of(given)) is not None:
             for name in (*parts_of(given), "hstages"):
+                made[name], aside[name] = recorded[name], None
+        if given.agestages is not None:
+            for name in parts_of(given):
                 made[name], aside[name] = recorded[name], None
         for table, name in columns.items():
             if made[table] is not None and as_list(made[table][name]) != as_list(recorded[table][name]):
