@@ -38,8 +38,9 @@ _DESCRIPTION: dict[str, Any] = {
 def add_stage(mpm: Models, add_before: int = 0, add_after: int = 0, stage_name: str | None = None) -> Models:
     """A copy of a model with one more stage, whose rates are all 0. Set them with :func:`edit_lM`.
 
-    As in lefko3, the stage is described as mature and reproductive, or as immature if it comes first, and
-    gets the next free ``stage_id``. Correct its row of ``ahstages`` where that is not so.
+    As in lefko3, the stage is described as mature and reproductive, or as an immature entry stage if it comes
+    first. It gets the next free ``stage_id``.
+    Correct its row of ``ahstages`` where that is not so.
 
     Parameters
     ----------
@@ -91,7 +92,7 @@ def _describe(model: LefkoMat, name: str, place: int) -> Ints:
     order = np.insert(np.arange(count), place, count)
     row = _DESCRIPTION | {"stage": name, "stage_id": ids[-1]}
     if place == 0:
-        row |= {"repstatus": 0, "matstatus": 0, "immstatus": 1}
+        row |= {"repstatus": 0, "matstatus": 0, "immstatus": 1, "entrystage": 1}
     model.ahstages = with_rows(model.ahstages, {key: [value] for key, value in row.items()}, order)
     rank = np.argsort(order)
 

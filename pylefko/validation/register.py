@@ -258,9 +258,11 @@ REGISTER = (
         "Edits miss their transitions",
         ("edit_lM",),
         condition="Fecundity is edited in an age-by-stage or a de Vries model; `type_t12 = 2` in a de Vries "
-        "model; or a proxy comes with an offset, stands for a group of stages, or has no `estage2`.",
+        "model; or a proxy comes with an offset, stands for a group of stages, or has no `estage2`; or "
+        "`target_mpm` names some models of a list.",
         wrong="Fecundity is edited where survivors go, so the real fecundity stays as it was. `type_t12`, the "
-        "offset and a proxy with no age are ignored. Of a group, only the first stage gets the proxy's rate.",
+        "offset and a proxy with no age are ignored. Of a group, only the first stage gets the proxy's rate. "
+        "`target_mpm` is ignored, so every model is edited.",
         right="Offspring have the first age, or the past `AlmostBorn`. Every stage of a group gets the proxy's "
         "rate, at its own age by default, plus the offset.",
         checked="The recording must equal pylefko's result for the edits as lefko3 reads them.",

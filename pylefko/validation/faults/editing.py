@@ -48,6 +48,12 @@ def _as_lefko3_reads(layout: RowLayout, edit: Row) -> Row:
 def edits_are_misread(trial: Trial) -> bool:
     layout = RowLayout.of(trial.models[0])
     edits = edit_rows(trial.arguments)
+    if (
+        len(trial.models) > 1
+        and trial.given("target_mpm")
+        and as_list(trial.arguments["target_mpm"]) != ["all"]
+    ):
+        return True
     return any(
         _in_place_of_survival(layout, edit) or _as_lefko3_reads(layout, edit) != edit for edit in edits
     )
@@ -62,7 +68,7 @@ def _swapped(model: LefkoMat) -> LefkoMat:
 def with_edits_misread(trial: Trial) -> Any:
     layout, ours = RowLayout.of(trial.models[0]), trial.arguments["mpm"]
     for edit in edit_rows(trial.arguments):
-        read = _as_lefko3_reads(layout, edit)
+        read = _as_lefko3_reads(layout, edit) | {"target_mpm": None}
         if _in_place_of_survival(layout, edit):
             swapped = each_model(ours, "mpm", _swapped)
             ours = each_model(trial.result(**read | {"mpm": swapped, "type": SURVIVAL}), "mpm", _swapped)
