@@ -6,7 +6,7 @@ The public interface is what ``pylefko.__all__`` and ``pylefko.validation.__all_
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from pylefko import _absent
-from pylefko._errors import InputError, PylefkoError, PylefkoWarning
+from pylefko._errors import ConventionWarning, InputError, PylefkoError, PylefkoWarning
 from pylefko._summary import summary
 from pylefko._version import __version__
 from pylefko.analysis.cycles import cycle_check
@@ -34,6 +34,8 @@ from pylefko.files.r_converter import r_converter
 from pylefko.files.r_files import read_rdata, read_rds, write_rdata, write_rds
 from pylefko.files.r_session import from_r, seed_from_r, seed_to_r, to_r
 from pylefko.kernels.random import RandomStream, set_seed
+from pylefko.ltre.accuracy import accuracy
+from pylefko.ltre.integrated import ltre_integrated
 from pylefko.ltre.one_way import ltre3
 from pylefko.objects.database import MatrixDatabase
 from pylefko.objects.ltre import LefkoLTRE
@@ -54,6 +56,7 @@ from pylefko.projection.project import projection3
 from pylefko.projection.stage_tables import stage_weight, start_input
 
 __all__ = [
+    "ConventionWarning",
     "InputError",
     "LefkoCondDiffMat",
     "LefkoCondMat",
@@ -69,6 +72,7 @@ __all__ = [
     "PylefkoWarning",
     "RandomStream",
     "__version__",
+    "accuracy",
     "add_lM",
     "add_stage",
     "append_lP",
@@ -90,6 +94,7 @@ __all__ = [
     "load",
     "logistic3",
     "ltre3",
+    "ltre_integrated",
     "markov_run",
     "matrix_interp",
     "projection3",

@@ -19,6 +19,10 @@ class PylefkoWarning(UserWarning):
     """The base of every warning about a result."""
 
 
+class ConventionWarning(PylefkoWarning):
+    """A result follows lefko3 where that departs from the published method."""
+
+
 def warn(message: str, category: type[Warning] = PylefkoWarning) -> None:
     """Warn at the user's own line, however deep in the package the cause was found."""
     level, frame = 1, inspect.currentframe()

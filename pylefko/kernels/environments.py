@@ -137,3 +137,15 @@ def _sampler(chances: Floats, uniform: Callable[[int], Floats]) -> Callable[[], 
         return slot if uniform(1)[0] < cuts[slot] - slot else int(aliases[slot])
 
     return draw
+
+
+def long_run_shares(weights: Floats) -> Floats:
+    """How often each year comes in the long run."""
+    if weights.ndim == 1:
+        return weights / weights.sum()
+    # Staying put half of the time keeps the shares, and stops a chain from cycling.
+    power = (weights / weights.sum(axis=0) + np.eye(len(weights))) / 2
+    for _ in range(50):
+        power = power @ power
+        power /= power.sum(axis=0)
+    return power[:, 0]

@@ -87,6 +87,24 @@ class PairTerms:
         kept = np.flatnonzero(matters)
         return cls(positions[kept], treatment.take(kept), reference.take(kept), sign, lowest)
 
+    def sides_differ(self, noise: float) -> bool:
+        own, other = self.treatment, self.reference
+        if own.scores.shape != other.scores.shape:
+            return len(self.positions) > 0
+        pairs = (
+            (own.elasticity, other.elasticity),
+            (own.variation, other.variation),
+            (own.scores, other.scores),
+        )
+        return any(np.abs(first - second).max(initial=0) > noise for first, second in pairs)
+
+    def has_negative_correlation(self, noise: float) -> bool:
+        return any(
+            (side.scores[:, first : first + _TILE].T @ side.scores[:, first:]).min() < -noise
+            for first in range(0, len(self.positions), _TILE)
+            for side in (self.treatment, self.reference)
+        )
+
     def block(self, rows: slice, cols: slice) -> dict[Term, Floats]:
         """The three contributions of a block of pairs."""
         ee, cc, rho = self.treatment.pairs(rows, cols, self.lowest_correlation)

@@ -1,20 +1,29 @@
 """What an LTRE compares: treatments and reference, checked and put on the same elements."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pylefko._errors import InputError
+from pylefko._errors import InputError, warn
 from pylefko.editing.coerce import as_model, bare_model
 from pylefko.editing.create import create_lM
-from pylefko.kernels.matrix_set import MatrixSet, is_sparse
+from pylefko.kernels.matrix_set import Floats, MatrixSet, is_sparse
 from pylefko.objects.arguments import absent, positions
-from pylefko.objects.groups import Series, YearWeights, mean_series, patch_series, patches_of, years_of
+from pylefko.objects.groups import (
+    Series,
+    YearWeights,
+    group_means,
+    mean_series,
+    patch_series,
+    patches_of,
+    years_of,
+)
 from pylefko.objects.ltre import LefkoLTRE
 from pylefko.objects.model import LefkoMat
-from pylefko.objects.names import listed, stage_names
+from pylefko.objects.names import column_text, listed, stage_names
 from pylefko.objects.rates import rates
 
 _SPARSE_ABOVE = 50  # stages, if under half of the first matrix is filled: lefko3's "auto"
@@ -27,13 +36,15 @@ class Comparison:
     model: LefkoMat
     treatments: MatrixSet
     chosen: MatrixSet | None
+    chosen_years: list[str] | None = None
 
     @classmethod
     def of(cls, mats: Any, refmats: Any, ref: Any, yearly: bool) -> "Comparison":
         model = as_model(mats, "mats", as_patches=not yearly)
         treatments, chosen = rates(model, "mats"), None
+        control = model if absent(refmats) else bare_model(refmats, "refmats")
+        years = column_text(control.labels, "year2") if "year2" in control.labels else None
         if not absent(refmats):
-            control = bare_model(refmats, "refmats")
             chosen = rates(control, "refmats")
             _check_same_stages(model, control)
             treatments, chosen = treatments.aligned(chosen)
@@ -46,12 +57,22 @@ class Comparison:
             )
         if not absent(ref):
             source = treatments if chosen is None else chosen
-            chosen = source.take(positions(ref, "ref", len(source), "matrices"))
-        return cls(model, treatments, chosen)
+            picked = positions(ref, "ref", len(source), "matrices")
+            chosen, years = source.take(picked), years and [years[index] for index in picked]
+        return cls(model, treatments, chosen, None if chosen is None else years)
 
     @property
-    def reference(self) -> MatrixSet:
-        return self.treatments if self.chosen is None else self.chosen
+    def mean_reference(self) -> Floats:
+        values = (self.treatments if self.chosen is None else self.chosen).values
+        return group_means(values, [range(len(values))])[0]
+
+    def warn_if_idle(self, by_patch: bool, tweights: Any) -> None:
+        """Warn of a call that runs, but cannot be what was meant."""
+        if self.chosen is None and len(patches_of(self.model.labels) if by_patch else self.treatments) == 1:
+            what = "one patch" if by_patch else "one matrix"
+            warn(f"mats holds only {what}, which is compared with itself. Give a reference with refmats.")
+        if not by_patch and not absent(tweights):
+            warn("A deterministic LTRE does not use tweights. Did you mean to pass stochastic=True?")
 
     def wants_sparse(self, asked: bool | None) -> bool:
         """Whether lefko3 would give sparse contributions."""
@@ -59,7 +80,9 @@ class Comparison:
         automatic = size > _SPARSE_ABOVE and filled < size**2 / 2
         return is_sparse(self.model.A[0]) or (automatic if asked is None else asked)
 
-    def result(self, parts: dict[str, Any], by_patch: bool, append: bool = False) -> LefkoLTRE:
+    def result(
+        self, parts: dict[str, Any], by_patch: bool, observe: Callable[[], Any], append: bool = False
+    ) -> LefkoLTRE:
         """The parts as lefko3's object, with a row of labels for each patch or for each matrix."""
         labels = self.model.labels
         if by_patch:
@@ -67,7 +90,9 @@ class Comparison:
             labels = labels.iloc[firsts, np.flatnonzero(labels.columns.isin(["pop", "patch"]))]
         stages = {"ahstages": None, "agestages": pd.NA, "hstages": pd.NA}
         elements = parts | stages | self.model._copied(*stages) | {"labels": labels.reset_index(drop=True)}
-        return LefkoLTRE._from_elements(elements | (self.model._copied("A", "U", "F") if append else {}))
+        result = LefkoLTRE._from_elements(elements | (self.model._copied("A", "U", "F") if append else {}))
+        result._observe = observe
+        return result
 
 
 def _check_same_stages(model: LefkoMat, control: LefkoMat) -> None:
@@ -99,6 +124,7 @@ class YearlyComparison:
     reference: Series
     years: list[str]
     weights: YearWeights
+    chosen_years: list[str] | None
 
     @classmethod
     def of(cls, comparison: Comparison, tweights: Any, analysis: str) -> "YearlyComparison":
@@ -119,4 +145,16 @@ class YearlyComparison:
         else:
             extra = [f"reference {number + 1}" for number in range(len(years), len(comparison.chosen))]
             reference = Series("", "", [*years, *extra][: len(comparison.chosen)], comparison.chosen)
-        return cls(patches, reference, years, YearWeights(tweights, years))
+        return cls(patches, reference, years, YearWeights(tweights, years), comparison.chosen_years)
+
+    def by_own_years(self) -> "YearlyComparison":
+        """With the reference under its own years, where ltre3 gives it the treatments' years in order."""
+        count = len(self.reference.years)
+        own = self.chosen_years or (self.years if count == len(self.years) else [])
+        if self.reference.is_mean:
+            return self
+        is_yearly = len(set(own)) == count
+        return replace(
+            self,
+            reference=replace(self.reference, years=own) if is_yearly else self.reference.without_years(),
+        )

@@ -1,41 +1,101 @@
 """The six places where lefko3's LTREs depart from the papers. docs/methods.md explains each.
 
-Published lefko3 results rest on them, so they are reproduced. No other module knows of them.
+Published lefko3 results rest on them, so they are the default. No other module knows what they are.
 """
 
 import numpy as np
 
+from pylefko._errors import ConventionWarning, warn
 from pylefko.kernels.matrix_set import Floats
+from pylefko.kernels.small_noise import Factors, PairTerms
+
+_EFFECTS = {
+    "C1": "the reference's SD is taken over years padded with zeros",
+    "C2": "a rate, or a variation, that a patch lacks is not counted as a loss",
+    "C3": "some reference matrices are never drawn",
+    "C4": "cont_elas, cont_cv and cont_corr have their signs reversed",
+    "C5": "negative correlations are set to 0",
+}
+_NOISE = 1e-13
 
 
 def _log_or_zero(values: Floats) -> Floats:
     return np.log(np.where(values > 0, values, 1))
 
 
-class Lefko3Conventions:
-    """lefko3's choices, C1 to C6."""
+class Published:
+    """What the papers do (Davison et al. 2010, 2013). Each method is one choice."""
+
+    def values_for_reference_sd(self, yearly_means: Floats, matrices: int) -> Floats:
+        """C1."""
+        return yearly_means
+
+    def log_change(self, treatment: Floats, reference: Floats, elasticity: Floats) -> Floats:
+        """C2: Δlog × E. The papers are silent on log 0; a total loss gets its first-order value, −E."""
+        return np.where(treatment > 0, _log_or_zero(treatment) - _log_or_zero(reference), -1) * elasticity
+
+    def reference_years_drawn(self, reference_years: int, treatment_years: int) -> int:
+        """C3."""
+        return reference_years
+
+    def pair_terms(self, positions: np.ndarray, treatment: Factors, reference: Factors) -> PairTerms:
+        """C4 and C5: treatment − reference, with every correlation."""
+        return PairTerms.of(positions, treatment, reference, sign=-1, lowest=-1)
+
+    def mean_term(self, treatment: Floats, reference: Floats, elasticity: Floats, sparse: bool) -> Floats:
+        """C6: Δmean / mean × e."""
+        return (treatment - reference) / np.where(reference > 0, reference, 1) * elasticity
+
+    def warn_of_effects(self) -> None:
+        """Tell the user which departures from the papers changed this result."""
+
+
+class Lefko3(Published):
+    """What lefko3 does, noting where that changes the result."""
+
+    def __init__(self) -> None:
+        self._felt: set[str] = set()
+
+    def _note(self, convention: str, is_felt: bool | np.bool_) -> None:
+        if is_felt:
+            self._felt.add(convention)
 
     def values_for_reference_sd(self, yearly_means: Floats, matrices: int) -> Floats:
         """C1: the default reference's yearly means are padded with zeros to the number of matrices."""
+        self._note("C1", matrices > len(yearly_means) and np.ptp(yearly_means, axis=0).any())
         return np.pad(yearly_means, ((0, matrices - len(yearly_means)), (0, 0)))
 
-    def log_ratio(self, treatment: Floats, reference: Floats) -> Floats:
-        """C2, stochastic: log 0 counts as 0."""
-        return _log_or_zero(treatment) - _log_or_zero(reference)
+    def log_change(self, treatment: Floats, reference: Floats, elasticity: Floats) -> Floats:
+        """C2: log 0 counts as 0."""
+        self._note("C2", np.any((treatment == 0) & (np.abs(elasticity) > _NOISE)))
+        return (_log_or_zero(treatment) - _log_or_zero(reference)) * elasticity
 
     def reference_years_drawn(self, reference_years: int, treatment_years: int) -> int:
         """C3: only as many reference matrices are drawn as the treatments have years."""
+        self._note("C3", reference_years > treatment_years)
         return min(reference_years, treatment_years)
 
-    def pair_sign(self) -> float:
-        """C4: the pair terms take reference − treatment, which reverses the sign of −½ Δ."""
-        return 1.0
+    def pair_terms(self, positions: np.ndarray, treatment: Factors, reference: Factors) -> PairTerms:
+        """C4: reference − treatment, which reverses the sign of −½ Δ. C5: no correlation is below 0."""
+        terms = PairTerms.of(positions, treatment, reference, sign=1, lowest=0)
+        if terms.sides_differ(_NOISE):
+            self._note("C4", True)
+            self._note("C5", "C5" in self._felt or terms.has_negative_correlation(_NOISE))
+        return terms
 
-    def lowest_correlation(self) -> float:
-        """C5: negative correlations are set to 0."""
-        return 0.0
-
-    def mean_change(self, treatment: Floats, reference: Floats, sparse: bool) -> Floats:
-        """C6: the small-noise mean term uses Δlog. C2: a rate that a patch lacks adds 0, if it is dense."""
-        change = self.log_ratio(treatment, reference)
+    def mean_term(self, treatment: Floats, reference: Floats, elasticity: Floats, sparse: bool) -> Floats:
+        """C6: Δlog(mean) × e, which needs no warning. C2: a rate that a patch lacks adds 0, if it is dense."""
+        change = self.log_change(treatment, reference, elasticity)
         return change if sparse else np.where(treatment > 0, change, 0)
+
+    def warn_of_effects(self) -> None:
+        if self._felt:
+            effects = "; ".join(f"{_EFFECTS[name]} ({name})" for name in sorted(self._felt))
+            warn(
+                f"This result follows lefko3 where it departs from the published method: {effects}. Pass "
+                'convention="published" to follow the papers.',
+                ConventionWarning,
+            )
+
+
+CONVENTIONS = {"lefko3": Lefko3, "published": Published}

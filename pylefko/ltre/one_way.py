@@ -1,16 +1,16 @@
 """lefko3's three one-way LTREs."""
 
+from functools import partial
 from typing import Any
 
-from pylefko._errors import warn
 from pylefko.kernels.random import RandomStream, stream_for
 from pylefko.ltre.comparison import Comparison, YearlyComparison
-from pylefko.ltre.conventions import Lefko3Conventions
+from pylefko.ltre.conventions import CONVENTIONS
 from pylefko.ltre.deterministic import deterministic_contributions
+from pylefko.ltre.observed import growth_differences, simulated_differences
 from pylefko.ltre.small_noise import small_noise_parts
 from pylefko.ltre.stochastic import stochastic_contributions
-from pylefko.objects.arguments import absent, flag, number, sparse_choice, whole_number
-from pylefko.objects.groups import patches_of
+from pylefko.objects.arguments import absent, choice, flag, number, sparse_choice, whole_number
 from pylefko.objects.ltre import LefkoLTRE
 from pylefko.objects.old_names import with_old_names
 
@@ -30,13 +30,14 @@ def ltre3(
     sna_ltre: bool = False,
     tol: float = 1e-30,
     *,
+    convention: str = "lefko3",
     rng: RandomStream | None = None,
 ) -> LefkoLTRE:
     """Split differences in growth rate into the contributions of each transition.
 
     The deterministic LTRE (Caswell 2001) compares each matrix with the mean of the reference matrices. The
     stochastic (Davison et al. 2010) and small-noise (Davison et al. 2013) LTREs compare each patch's years
-    with the reference's. They follow lefko3 where it departs from those papers: see docs/methods.md.
+    with the reference's. :func:`accuracy` tells how much of the difference the contributions explain.
 
     Parameters
     ----------
@@ -63,6 +64,10 @@ def ltre3(
         Whether the result also holds ``A``, ``U`` and ``F``.
     tol
         The two stochastic methods take smaller rates as 0 when they measure variation.
+    convention
+        "lefko3" follows lefko3, with a :class:`ConventionWarning` where that changes the result.
+        "published" follows the papers. It gives a rate or a variation that a patch lacks its first-order
+        contribution, minus its elasticity, since the papers do not say what log 0 is.
     rng
         A stream to use in place of the shared one.
 
@@ -81,24 +86,23 @@ def ltre3(
         number(tol, "tol", 0),
     )
     comparison = Comparison.of(mats, refmats, ref, yearly=by_patch)
-    if (
-        comparison.chosen is None
-        and len(patches_of(comparison.model.labels) if by_patch else comparison.treatments) == 1
-    ):
-        what = "one patch" if by_patch else "one matrix"
-        warn(f"mats holds only {what}, which is compared with itself. Give a reference with refmats.")
-    if not by_patch and not absent(tweights):
-        warn("A deterministic LTRE does not use tweights. Did you mean to pass stochastic=True?")
-    as_sparse, rules = comparison.wants_sparse(sparse_choice(sparse, "sparse")), Lefko3Conventions()
+    comparison.warn_if_idle(by_patch, tweights)
+    as_sparse = comparison.wants_sparse(sparse_choice(sparse, "sparse"))
+    rules = CONVENTIONS[choice(convention, "convention", list(CONVENTIONS))]()
+    if not by_patch:
+        parts: dict[str, Any] = {"cont_mean": deterministic_contributions(comparison).matrices(as_sparse)}
+        observe = partial(growth_differences, comparison.treatments, comparison.mean_reference)
+        return comparison.result(parts, by_patch, observe, append)
 
+    yearly = YearlyComparison.of(
+        comparison, tweights, "A small-noise LTRE" if small_noise else "A stochastic LTRE"
+    )
     if small_noise:
-        yearly = YearlyComparison.of(comparison, tweights, "A small-noise LTRE")
         parts = small_noise_parts(yearly, rules, as_sparse, tol)
-    elif by_patch:
-        yearly = YearlyComparison.of(comparison, tweights, "A stochastic LTRE")
+    else:
         stream = stream_for(rng, None if absent(seed) else seed)
         found = stochastic_contributions(yearly, rules, stream, times, burnin, tol)
         parts = {name: contributions.matrices(as_sparse) for name, contributions in found.items()}
-    else:
-        parts = {"cont_mean": deterministic_contributions(comparison).matrices(as_sparse)}
-    return comparison.result(parts, by_patch, append)
+    rules.warn_of_effects()
+    simulate = partial(simulated_differences, yearly, times, burnin, reference_weighted=not small_noise)
+    return comparison.result(parts, by_patch, simulate, append)

@@ -6,15 +6,13 @@ import numpy as np
 
 from pylefko._errors import InputError
 from pylefko.analysis.eigenvectors import differentiable
-from pylefko.kernels.small_noise import Factors, PairTerms, moments
+from pylefko.kernels.small_noise import Factors, moments
 from pylefko.ltre.comparison import YearlyComparison
-from pylefko.ltre.conventions import Lefko3Conventions
+from pylefko.ltre.conventions import Published
 from pylefko.objects.pairs import PairMatrices, PairSet
 
 
-def small_noise_parts(
-    yearly: YearlyComparison, rules: Lefko3Conventions, sparse: bool, tol: float
-) -> dict[str, Any]:
+def small_noise_parts(yearly: YearlyComparison, rules: Published, sparse: bool, tol: float) -> dict[str, Any]:
     """The elements of the result: the mean term, the three pair terms, and log λ of the mean matrices."""
     if yearly.weights.is_chain:
         raise InputError("The small-noise LTRE takes years as independent, so tweights cannot be a matrix.")
@@ -31,13 +29,12 @@ def small_noise_parts(
     *patches, reference = (
         Factors.of(each, *moment) for each, moment in zip(elasticities, found, strict=True)
     )
-    sign, lowest = rules.pair_sign(), rules.lowest_correlation()
     pairs = PairSet(
-        [PairTerms.of(means.positions, each, reference, sign, lowest) for each in patches], means.size, sparse
+        [rules.pair_terms(means.positions, each, reference) for each in patches], means.size, sparse
     )
-    change = rules.mean_change(means.values[:-1], means.values[-1], sparse)
+    change = rules.mean_term(means.values[:-1], means.values[-1], elasticities[-1], sparse)
     return {
-        "cont_mean": means.with_values(change * elasticities[-1]).matrices(sparse),
+        "cont_mean": means.with_values(change).matrices(sparse),
         "cont_elas": PairMatrices(pairs, "elas"),
         "cont_cv": PairMatrices(pairs, "cv"),
         "cont_corr": PairMatrices(pairs, "corr"),

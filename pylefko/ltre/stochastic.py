@@ -8,7 +8,7 @@ from pylefko.kernels.random import RandomStream
 from pylefko.kernels.small_noise import moments
 from pylefko.kernels.stochastic import run_both_ways
 from pylefko.ltre.comparison import YearlyComparison
-from pylefko.ltre.conventions import Lefko3Conventions
+from pylefko.ltre.conventions import Published
 
 
 def _mean_and_sd(values: Floats, tol: float) -> Floats:
@@ -18,7 +18,7 @@ def _mean_and_sd(values: Floats, tol: float) -> Floats:
 
 def stochastic_contributions(
     yearly: YearlyComparison,
-    rules: Lefko3Conventions,
+    rules: Published,
     stream: RandomStream,
     times: int,
     burnin: int,
@@ -42,6 +42,6 @@ def stochastic_contributions(
     to_mean, to_sd = mean * by_year.sum(axis=0), ((reference.values - mean) * by_year).sum(axis=0)
     means, sds = np.stack([_mean_and_sd(patch.matrices.values, tol) for patch in yearly.patches], axis=1)
     return {
-        "cont_mean": reference.with_values(rules.log_ratio(means, mean) * to_mean),
-        "cont_sd": reference.with_values(rules.log_ratio(sds, sd) * to_sd),
+        "cont_mean": reference.with_values(rules.log_change(means, mean, to_mean)),
+        "cont_sd": reference.with_values(rules.log_change(sds, sd, to_sd)),
     }

@@ -1,7 +1,7 @@
 """How a model's matrices fall into populations, patches and years, and how years are weighted."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -52,6 +52,10 @@ class Series:
     @property
     def name(self) -> str:
         return f"pop {self.pop}, patch {self.patch}"
+
+    def without_years(self) -> "Series":
+        """The same matrices, in years that no patch shares and no weight applies to."""
+        return replace(self, years=[f"reference {number + 1}" for number in range(len(self.years))])
 
 
 def years_of(labels: pd.DataFrame, argument: str, analysis: str) -> list[str]:
@@ -129,13 +133,16 @@ class YearWeights:
     def is_chain(self) -> bool:
         return self._weights is not None and self._weights.ndim == 2
 
+    @property
+    def are_even(self) -> bool:
+        return self._weights is None or bool(np.ptp(self._weights) == 0)
+
     def draw(self, series: Series, uniforms: Floats, first: int | None = None) -> Ints:
         """A matrix of the series for each uniform, from among its ``first`` ones if that is given."""
         years = series.years[:first]
         if series.is_mean:
             # lefko3 draws mean years in text order. With equal weights that is harmless, and a seed matches.
-            is_even = self._weights is None or np.ptp(self._weights) == 0
-            years = sorted(years, key=None if is_even else self._places.__getitem__)
+            years = sorted(years, key=None if self.are_even else self._places.__getitem__)
         places = {year: place for place, year in enumerate(series.years)}
         return np.array([places[year] for year in years])[draw_years(self.of(years), uniforms)]
 
@@ -143,6 +150,11 @@ class YearWeights:
         """The weights of just these years, in this order."""
         if self._weights is None:
             return np.ones(len(years))
+        if not all(year in self._places for year in years):
+            raise InputError(
+                f"tweights weights the {len(self._places)} years of mats, but {len(years)} reference matrices "
+                "are to be drawn. Give the reference one matrix for each year."
+            )
         places = [self._places[year] for year in years]
         weights = self._weights[np.ix_(places, places)] if self.is_chain else self._weights[places]
         if not np.all(totals := weights.sum(axis=0) > 0):

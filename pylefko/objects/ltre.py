@@ -1,6 +1,6 @@
 """The result of a life table response experiment."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -48,6 +48,9 @@ class LefkoLTRE(LefkoObject):
     agestages: pd.DataFrame | None
     labels: pd.DataFrame
 
+    # Works out the differences that were to be explained, and their errors. R's object has no place for them.
+    _observe: Callable[[], Any] | None = None
+
     def to_frame(self) -> pd.DataFrame:
         """A tidy table: ``patch``, ``part``, ``from_stage``, ``to_stage`` and ``contribution``.
 
@@ -57,6 +60,11 @@ class LefkoLTRE(LefkoObject):
         tables = [self._rows_of(index) for index in range(len(self.cont_mean))]
         labels = telling_labels(self.labels).iloc[np.repeat(range(len(tables)), list(map(len, tables)))]
         return pd.concat([labels.reset_index(drop=True), pd.concat(tables, ignore_index=True)], axis=1)
+
+    def _totals(self) -> Floats:
+        parts = [part for part in (*ELEMENT_PARTS, *PAIR_PARTS) if part in self]
+        rows = range(len(self.cont_mean))
+        return np.array([sum(self._by_element(part, row)[1].sum() for part in parts) for row in rows])
 
     def _rows_of(self, index: int) -> pd.DataFrame:
         """One treatment's rows of the tidy table, without its labels."""

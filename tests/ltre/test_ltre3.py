@@ -152,7 +152,7 @@ def test_old_argument_names_work_with_a_warning():
         old = pl.ltre3(
             model, stochastic=True, steps=200, burnin=20, rseed=1, time_weights=None, force_sparse="no"
         )
-    assert [each.filename for each in caught] == [__file__] * 4
+    assert [each.filename for each in caught if each.category is DeprecationWarning] == [__file__] * 4
     np.testing.assert_array_equal(old.cont_sd, pl.ltre3(model, **STOCHASTIC).cont_sd)
 
 

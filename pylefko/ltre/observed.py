@@ -1,0 +1,49 @@
+"""The differences in growth that one-way LTREs set out to explain."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pylefko.kernels.coupling import Coupled
+from pylefko.kernels.eigen import growth_rates
+from pylefko.kernels.environments import draw_years
+from pylefko.kernels.matrix_set import Floats, MatrixSet
+from pylefko.kernels.random import RandomStream
+from pylefko.ltre.comparison import YearlyComparison
+from pylefko.objects.groups import Series
+
+# accuracy() has a stream of its own, so that it gives one answer and moves no one else's random numbers.
+_SEED = 1
+
+
+def growth_differences(treatments: MatrixSet, reference: Floats) -> tuple[Floats, None]:
+    roots = growth_rates(treatments.with_values(np.vstack([treatments.values, reference])))
+    return roots[:-1] - roots[-1], None
+
+
+def coupled(yearly: YearlyComparison, patch: Series, uniforms: Floats, burnin: int) -> Coupled:
+    """One sequence of years for both sides if they have the same ones, and otherwise one each."""
+    reference, weights = yearly.reference, yearly.weights
+    if set(reference.years) <= set(yearly.years):
+        theirs = weights.draw(reference, uniforms[0])
+    else:
+        theirs = draw_years(np.ones(len(reference.years)), uniforms[0])
+    if set(patch.years) == set(reference.years):
+        own = np.array([patch.years.index(year) for year in reference.years])[theirs]
+    else:
+        own = weights.draw(patch, uniforms[1])
+    return Coupled.of((reference.matrices, patch.matrices), (theirs, own), burnin)
+
+
+def simulated_differences(
+    yearly: YearlyComparison, times: int, burnin: int, reference_weighted: bool
+) -> tuple[Floats, Floats]:
+    """Each patch's difference in log stochastic growth from the reference, and its standard error."""
+    reference = yearly.reference
+    is_shared = len(reference.years) == len(yearly.years) and (reference_weighted or yearly.weights.are_even)
+    if not reference.is_mean and not is_shared:
+        yearly = replace(yearly, reference=reference.without_years())
+    uniforms = RandomStream(_SEED).uniform(2 * (burnin + times)).reshape(2, -1)
+    found = [coupled(yearly, patch, uniforms, burnin).difference() for patch in yearly.patches]
+    differences, errors = np.array(found).T
+    return differences, errors
