@@ -7,7 +7,7 @@ from pylefko.validation.register import R_SETUP, REGISTER, Fault
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "differences.md"
 INTRODUCTION = f"""\
-<!-- Made by scripts/write_differences.py from pylefko/validation/register.py. -->
+<!-- Made by scripts/write_differences.py from pylefko/validation/register/. -->
 # Differences from lefko3
 
 Where lefko3 6.7.3 is wrong, pylefko gives the right result. `pylefko validate` reports such a case as a known
