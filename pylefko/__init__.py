@@ -35,6 +35,7 @@ from pylefko.files.r_files import read_rdata, read_rds, write_rdata, write_rds
 from pylefko.files.r_session import from_r, seed_from_r, seed_to_r, to_r
 from pylefko.kernels.random import RandomStream, set_seed
 from pylefko.ltre.accuracy import accuracy
+from pylefko.ltre.exact import ltre_exact
 from pylefko.ltre.integrated import ltre_integrated
 from pylefko.ltre.one_way import ltre3
 from pylefko.objects.database import MatrixDatabase
@@ -94,6 +95,7 @@ __all__ = [
     "load",
     "logistic3",
     "ltre3",
+    "ltre_exact",
     "ltre_integrated",
     "markov_run",
     "matrix_interp",

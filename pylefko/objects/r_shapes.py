@@ -10,6 +10,7 @@ from pylefko.objects.base import LefkoObject
 from pylefko.objects.conditional_summary import ConditionalSummary
 from pylefko.objects.database import MatrixDatabase
 from pylefko.objects.database_shapes import is_database as is_database
+from pylefko.objects.exact import ExactLTRE
 from pylefko.objects.ltre import LefkoLTRE
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.perturbations import LefkoElas, LefkoSens
@@ -24,6 +25,7 @@ CLASSES: dict[str, Any] = {
     for cls in (
         LefkoMat,
         LefkoLTRE,
+        ExactLTRE,
         LefkoMatList,
         LefkoSens,
         LefkoElas,
