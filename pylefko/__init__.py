@@ -36,8 +36,11 @@ from pylefko.files.r_session import from_r, seed_from_r, seed_to_r, to_r
 from pylefko.kernels.random import RandomStream, set_seed
 from pylefko.ltre.accuracy import accuracy
 from pylefko.ltre.exact import ltre_exact
+from pylefko.ltre.factorial import ltre_factorial
 from pylefko.ltre.integrated import ltre_integrated
 from pylefko.ltre.one_way import ltre3
+from pylefko.ltre.random_design import ltre_random
+from pylefko.ltre.regression import ltre_regression
 from pylefko.objects.database import MatrixDatabase
 from pylefko.objects.ltre import LefkoLTRE
 from pylefko.objects.model import LefkoMat
@@ -96,7 +99,10 @@ __all__ = [
     "logistic3",
     "ltre3",
     "ltre_exact",
+    "ltre_factorial",
     "ltre_integrated",
+    "ltre_random",
+    "ltre_regression",
     "markov_run",
     "matrix_interp",
     "projection3",

@@ -11,6 +11,7 @@ from pylefko.objects.conditional_summary import ConditionalSummary
 from pylefko.objects.database import MatrixDatabase
 from pylefko.objects.database_shapes import is_database as is_database
 from pylefko.objects.exact import ExactLTRE
+from pylefko.objects.linear_designs import FactorialLTRE, RandomLTRE, RegressionLTRE
 from pylefko.objects.ltre import LefkoLTRE
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.perturbations import LefkoElas, LefkoSens
@@ -29,6 +30,9 @@ CLASSES: dict[str, Any] = {
         LefkoMatList,
         LefkoSens,
         LefkoElas,
+        RandomLTRE,
+        FactorialLTRE,
+        RegressionLTRE,
         results.LefkoProj,
         results.LefkoDiff,
         results.LefkoCondMat,

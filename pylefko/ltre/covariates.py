@@ -1,0 +1,60 @@
+"""What a user says of each matrix: its level of a factor, or its place on a gradient."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pylefko._errors import InputError
+from pylefko.objects.arguments import described
+from pylefko.objects.names import column, column_text, label_text, listed, matrix_name
+from pylefko_compat.convert import NamedList
+
+
+def label_column(labels: pd.DataFrame, name: Any, argument: str) -> pd.Series:
+    if not isinstance(name, str) or name not in labels:
+        raise InputError(
+            f"{argument} names {described(name)}, but the label columns of mats are {listed(labels.columns)}."
+        )
+    return column(labels, name).reset_index(drop=True)
+
+
+def for_each_matrix(values: Any, labels: pd.DataFrame, argument: str) -> list[Any]:
+    """One value for each matrix: looked up if the values are named by labels, and otherwise in order."""
+    is_named = isinstance(values, Mapping | pd.Series)
+    if not pd.api.types.is_list_like(values, allow_sets=False):
+        raise InputError(f"{argument} must hold a value for each matrix, not {described(values)}.")
+    if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
+        return for_each_matrix(values.iloc[:, 0], labels, argument)
+    if getattr(values, "ndim", 1) != 1:
+        raise InputError(f"{argument} must be one column of values, but its shape is {values.shape}.")
+    items = list(values.values() if isinstance(values, Mapping) else values)
+    if is_named and (order := _order_by_name(values, labels, argument)) is not None:
+        items = [items[index] for index in order]
+    if len(items) != len(labels):
+        raise InputError(f"{argument} has {len(items)} values, but mats has {len(labels)} matrices.")
+    for index, item in enumerate(items):
+        if not pd.api.types.is_scalar(item) and not isinstance(item, pd.Interval):
+            raise InputError(f"{argument} has {described(item)} for {matrix_name(labels, index)}.")
+        if pd.isna(item) or item is np.ma.masked:
+            raise InputError(f"{argument} is missing for {matrix_name(labels, index)}.")
+    return items
+
+
+def _order_by_name(values: Any, labels: pd.DataFrame, argument: str) -> list[int] | None:
+    keys = [label_text(key) for key in values.keys()]  # noqa: SIM118 (a Series iterates over its values)
+    places = {key: index for index, key in enumerate(keys)}
+    must_match = isinstance(values, Mapping) and not isinstance(values, NamedList)
+    # An index such as 1, 2, 3 is a table's row numbers, even if the patches are numbered too.
+    if not must_match and all(key.isdecimal() and int(key) <= len(keys) for key in keys):
+        return None
+    columns = {name: column_text(labels, name) for name in labels.columns}
+    matching = [name for name, own in columns.items() if len(set(own)) > 1 and set(own) <= set(places)]
+    if len({tuple(columns[name]) for name in matching}) > 1:
+        raise InputError(f"The names of {argument} fit the labels {listed(matching)} alike. Give a list.")
+    if matching and len(places) == len(keys):
+        return [places[label] for label in columns[matching[0]]]
+    if must_match:
+        raise InputError(f"The keys of {argument} ({listed(keys)}) must name every patch, or every year.")
+    return None
