@@ -46,15 +46,24 @@ def _order_by_name(values: Any, labels: pd.DataFrame, argument: str) -> list[int
     keys = [label_text(key) for key in values.keys()]  # noqa: SIM118 (a Series iterates over its values)
     places = {key: index for index, key in enumerate(keys)}
     must_match = isinstance(values, Mapping) and not isinstance(values, NamedList)
+    is_numbered = not must_match and all(key.isdecimal() for key in keys)
     # An index such as 1, 2, 3 is a table's row numbers, even if the patches are numbered too.
-    if not must_match and all(key.isdecimal() and int(key) <= len(keys) for key in keys):
+    if is_numbered and all(int(key) <= len(keys) for key in keys):
         return None
-    columns = {name: column_text(labels, name) for name in labels.columns}
-    matching = [name for name, own in columns.items() if len(set(own)) > 1 and set(own) <= set(places)]
-    if len({tuple(columns[name]) for name in matching}) > 1:
-        raise InputError(f"The names of {argument} fit the labels {listed(matching)} alike. Give a list.")
-    if matching and len(places) == len(keys):
-        return [places[label] for label in columns[matching[0]]]
-    if must_match:
-        raise InputError(f"The keys of {argument} ({listed(keys)}) must name every patch, or every year.")
+    columns = [column_text(labels, name) for name in labels.columns]
+    if keys in columns:
+        return None
+    varying = [own for own in columns if len(set(own)) > 1]
+    orders = {
+        tuple(places[label] for label in own)
+        for own in varying
+        if set(own) == set(places) or (set(own) < set(places) and not is_numbered)
+    }
+    if len(orders) == 1 and len(places) == len(keys):
+        return list(orders.pop())
+    if must_match or orders or (not is_numbered and any(set(own) & set(places) for own in varying)):
+        raise InputError(
+            f"The names in {argument} ({listed(keys)}) must name every patch, or else every year, once. "
+            "To give values in the order of the matrices, use a list."
+        )
     return None

@@ -137,6 +137,37 @@ def test_bad_gradients(x, message):
         pl.ltre_regression(FOUR, x)
 
 
+def test_an_index_is_not_misread():
+    with pytest.raises(pl.InputError, match="must name every patch"):
+        pl.ltre_regression({"low": [[1.0]], "high": [[2.0]]}, pd.Series({"high": 3, "lwo": 1}))
+    mats = dict(zip(product("12", [2001, 2002]), FOUR, strict=True))
+    x = pd.Series([4, 3, 1, 0], index=[2, 1, 8, 9])
+    assert pl.ltre_regression(mats, x).gradient["x"].tolist() == x.tolist()
+
+
+@pytest.mark.parametrize("form", [np.array, sparse.csc_array])
+@pytest.mark.parametrize(
+    ("rows", "root"),
+    [
+        ([[0, 0, 6], [0.5, 0, 0], [0, 1 / 3, 0]], 1),
+        ([[0.5, -1e-16], [0.1, 0.9]], 0.9),
+        ([[0, 0, 1e7], [1e-7, 0, 0], [0, 0.5, 0.5]], 1),
+        ([[0, 0], [0.5, 0]], 0),
+        ([[0, 0], [0, 0]], 0),
+    ],
+)
+def test_multiples_of_an_awkward_matrix_add_up(form, rows, root):
+    mats = [form(scale * np.array(rows)) for scale in (1, 0.8, 1.2, 0.7)]
+    for design, argument in ((pl.ltre_random, 1), (pl.ltre_factorial, SQUARE), (pl.ltre_regression, "patch")):
+        if root == 0:
+            with pytest.raises(pl.InputError, match="growth rate is 0"):
+                design(mats, argument)
+        else:
+            table = pl.accuracy(design(mats, argument))
+            assert (table["observed"].abs() > 1e-3).all()
+            np.testing.assert_allclose(table["residual"], 0, atol=1e-12)
+
+
 def test_results_survive_a_file(tmp_path):
     for result in (pl.ltre_factorial(FOUR, SQUARE), pl.ltre_regression(FOUR, [1, 2, 3, 5])):
         pl.write_rds(result, tmp_path / "result.rds")
