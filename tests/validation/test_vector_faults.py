@@ -46,3 +46,18 @@ def test_a_fault_is_named_and_a_wrong_number_of_ours_still_fails(fault, tmp_path
     right = getattr(pl, function)
     monkeypatch.setattr(pl, function, lambda **given: spoilt(right(**given)))
     assert check(path).status is Status.FAILURE
+
+
+def test_a_list_s_values_can_be_both_doubled_and_rounded_away(tmp_path, monkeypatch):
+    orchid = np.array([[0, 0, 1e7], [1e-7, 0, 0], [0, 0.5, 0.5]])
+    recorded = np.array([0.9999998000000401, 9.9999980000004e-08, 9.999998000000401e-08, 0, 1, 2])  # lefko3's
+    case = NamedList(
+        fn="repvalue3", args={"mats": [orchid, orchid], "stochastic": True}, seed=1, value=recorded
+    )
+    case._r_attributes = {"class": "lefkoCase"}
+    pl.write_rds(case, tmp_path / "case.rds")
+    outcome = check(tmp_path / "case.rds")
+    assert (outcome.status, [fault.id for fault in outcome.faults]) == (Status.KNOWN, ["F19", "F21"])
+    right = pl.repvalue3
+    monkeypatch.setattr(pl, "repvalue3", lambda **arguments: spoilt(right(**arguments)))
+    assert check(tmp_path / "case.rds").status is Status.FAILURE

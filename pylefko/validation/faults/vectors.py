@@ -10,6 +10,7 @@ import pandas as pd
 from pylefko.analysis.vector_runs import RandomYears, Vectors
 from pylefko.analysis.vector_tables import mean_of
 from pylefko.analysis.vectors import by_first, value_tables
+from pylefko.editing.coerce import bare_model
 from pylefko.kernels.long_run import rounded_where_harmless, seven_digits
 from pylefko.kernels.matrix_set import Floats
 from pylefko.kernels.random import RandomStream
@@ -70,6 +71,10 @@ def random_years(trial: Trial) -> RandomYears:
 
 def _unrounded(trial: Trial) -> Iterator[Vectors]:
     years = random_years(trial)
+    if not trial.models:
+        return iter(
+            [years.vectors(bare_model(trial.arguments["mats"], "mats"), with_values=True, is_bare=True)]
+        )
     return (years.vectors(model, with_values=True, is_bare=False) for model in trial.models)
 
 
@@ -158,6 +163,11 @@ def _drop_small_shares(_model: LefkoMat, ours: Any, recorded: Any) -> None:
 
 def _with_all_rounded(trial: Trial) -> Any:
     runs = _unrounded(trial)
+    if not trial.models:
+        values = next(runs).values
+        return (
+            trial.result() - by_first(rounded_where_harmless(values))[0] + by_first(seven_digits(values))[0]
+        )
 
     def change(model: LefkoMat, ours: Any, _recorded: Any) -> None:
         run = next(runs)
