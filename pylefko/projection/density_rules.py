@@ -12,7 +12,7 @@ from pylefko.kernels.matrix_set import Ints, MatrixSet
 from pylefko.kernels.regulation import ADDITIVE, CEILING, LOGISTIC, Rule
 from pylefko.objects.arguments import absent, described, number, whole_number
 from pylefko.objects.model import LefkoMat
-from pylefko.objects.names import column_text, label_text
+from pylefko.objects.names import column_text, label_text, listed
 from pylefko.projection.row_values import one_or_each
 
 _COLUMNS = ("stage3", "stage2", "style", "alpha", "beta", "time_delay", "type")
@@ -24,8 +24,12 @@ def density_tables(density: Any, count: int) -> list[pd.DataFrame]:
     """One table for all matrices, or one for each."""
     tables = list(density) if isinstance(density, list | tuple) else [density]
     for table in one_or_each(tables, "density", count):
-        if not isinstance(table, pd.DataFrame) or not set(_COLUMNS) <= set(table):
+        if not isinstance(table, pd.DataFrame):
             raise InputError(f"density must be a table made by density_input, not {described(table)}.")
+        if lacking := [name for name in _COLUMNS if name not in table]:
+            raise InputError(
+                f"density must be a table made by density_input, but it lacks {listed(lacking)}."
+            )
     return tables
 
 

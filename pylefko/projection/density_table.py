@@ -13,7 +13,7 @@ from pylefko.objects.model import LefkoMat
 from pylefko.objects.names import column_text, label_text, listed
 from pylefko.projection.stage_entries import entries, layout_of, previous_stages, r_table, stages_meant
 
-_STYLES = ("ricker", "beverton", "usher", "logistic", "additive")
+_STYLES = ("ricker", "beverton", "usher", "logistic", "additive", "absolute")
 _KINDS = ("survival", "fecundity")
 _FECUNDITY = 2
 _TYPES = {
@@ -56,11 +56,12 @@ def density_input(
         The age that a transition leaves; by default every age. In a Leslie model, ages can replace the
         stages: survival then leads to the next age, and fecundity to the first.
     style
-        1 or "ricker" (the default), 2 or "beverton", 3 or "usher", 4 or "logistic", 5 or "additive".
+        1 or "ricker" (the default), 2 or "beverton", 3 or "usher", 4 or "logistic", 5 or "additive",
+        6 or "absolute".
     time_delay
         How many steps back the density is taken. The default is 1.
     alpha, beta, gamma
-        The parameters of the function, by default 1, 1 and 0. In the logistic and additive styles ``alpha``
+        The parameters of the function, by default 1, 1 and 0. In styles 4 to 6 ``alpha``
         is the carrying capacity. Only the additive style uses ``gamma``, the least number in ``stage3``.
     type, type_t12
         1 or "s" for survival (the default), 2 or "f" for fecundity. ``type_t12`` describes the step from
@@ -101,7 +102,9 @@ def _code(entry: dict[str, Any], argument: str, words: tuple[str, ...]) -> int:
     """The number, from 1, of the word that the argument spells, abbreviates or numbers."""
     if absent(entry[argument]):
         return 1
-    aliases = {short: word for at, word in enumerate(words, 1) for short in (str(at), word[0], word[:3])}
+    # Of two words that begin alike, the first is meant.
+    aliases = {word[:length]: word for word in reversed(words) for length in (1, 2, 3)}
+    aliases |= {str(at): word for at, word in enumerate(words, 1)}
     value = entry[argument]
     return 1 + words.index(
         choice(label_text(value) if np.isscalar(value) else value, argument, words, aliases)

@@ -236,7 +236,11 @@ def _report(series: list[Series], totals: Floats, regulation: Regulation | None,
     if regulation is not None and regulation.breaches and request.sub_warnings:
         kinds = {"negative": "a rate negative", "above 1": "survival more than 1"}
         found = " and ".join(text for kind, text in kinds.items() if kind in regulation.breaches)
-        request.warn(f"Density made {found}. substoch=1 or 2 keeps rates within bounds.")
+        # With substoch, fecundity that is listed as survival would be cut to 1.
+        hint = ' If that rate is fecundity, give density_input type="F" instead.' * (
+            "above 1" in regulation.breaches
+        )
+        request.warn(f"Density made {found}. substoch=1 or 2 keeps rates within bounds.{hint}")
     is_lost = ~np.isfinite(totals[-1]).reshape(len(series), -1).all(axis=1)
     if is_lost.any():
         step = np.argmin(np.isfinite(totals).all(axis=1))

@@ -56,6 +56,8 @@ def start_of(model: LefkoMat, start_vec: Any, start_frame: Any) -> Floats:
     names, argument = stage_names(model), "start_vec" if absent(start_frame) else "start_frame"
     if not absent(start_frame):
         start = _from_table(start_frame, argument, "start_input", model, 0)
+    elif isinstance(start_vec, pd.DataFrame) and "row_num" in start_vec:
+        raise InputError("start_vec must be numbers. Give a table from start_input as start_frame.")
     else:
         start = np.ones(len(names)) if absent(start_vec) else _checked(start_vec, argument, names)
     if len(bad := np.flatnonzero(start < 0)):

@@ -80,7 +80,7 @@ def test_repeats_are_reported():
         (lambda: pl.stage_weight(historical(), "old"), "stage1 is needed"),
         (lambda: pl.stage_weight(historical(), "old", "seed"), "no row for stage2 old, stage1 seed"),
         (lambda: pl.density_input(model(), "seed"), "stage3 and stage2 are needed"),
-        (lambda: pl.density_input(model(), 1, 1, style=6), "style must be one of"),
+        (lambda: pl.density_input(model(), 1, 1, style=7), "style must be one of"),
         (lambda: pl.density_input(model(), 1, 1, time_delay=0), "time_delay must be at least 1"),
         (lambda: pl.density_input(model(), 1, 1, age2=1), "no ages"),
         (lambda: pl.density_input(leslie(), "Age0", "Age1", age2=2), "not of age2 2"),
@@ -89,3 +89,10 @@ def test_repeats_are_reported():
 def test_bad_input_is_named(call, message):
     with pytest.raises(pl.InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    ("style", "code"), [(6, 6), ("absolute", 6), ("abs", 6), ("ab", 6), ("a", 5), ("ad", 5)]
+)
+def test_the_two_limits_are_spelt_as_in_lefko3(style, code):
+    assert pl.density_input(model(), 1, 1, style=style)["style"].tolist() == [code]

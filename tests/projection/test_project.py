@@ -86,7 +86,7 @@ def test_substoch_bounds_survival(substoch, survival):
     density = pl.density_input(model, ["old", "old"], ["young", "old"], style=2, alpha=[4, 1], beta=0)
     found = counts(model, times=1, start_vec=[1, 1], density=density, substoch=substoch)
     np.testing.assert_allclose(found[:, 1], [2.1, survival + 0.3])
-    with pytest.warns(pl.PylefkoWarning, match="survival more than 1"):
+    with pytest.warns(pl.PylefkoWarning, match="survival more than 1.*If that rate is fecundity"):
         counts(model, times=1, density=density)
 
 
@@ -133,6 +133,8 @@ def test_overflow_is_reported():
         ({"start_vec": [1, 2]}, "2 values, but the matrices have 4 rows"),
         ({"start_vec": [1, -2, 1, 1]}, "-2 for stage"),
         ({"density": "ricker"}, "made by density_input"),
+        ({"density": pl.start_input(pl.example("anthyllis"), "Sdl")}, "it lacks stage3, style"),
+        ({"start_vec": pl.start_input(pl.example("anthyllis"), "Sdl")}, "as start_frame"),
         ({"substoch": 3}, "0, 1 or 2"),
         ({"nreps": 10**9}, "GB"),
     ],
