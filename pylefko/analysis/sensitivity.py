@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from pylefko._errors import InputError, warn
+from pylefko._errors import InputError
 from pylefko._progress import progress
 from pylefko.analysis.slope_results import list_result, mean_result, model_result, require_alike
 from pylefko.analysis.slopes import Request, Slopes, Years, elasticities, sensitivities
+from pylefko.analysis.stochastic_growth import warn_of_unused_weights
 from pylefko.editing.coerce import as_model, bare_model
 from pylefko.kernels.matrix_set import is_sparse
 from pylefko.kernels.random import RandomStream, stream_for
@@ -138,8 +139,7 @@ def _years(stochastic: Any, times: Any, tweights: Any, seed: Any, rng: RandomStr
     times = whole_number(times, "times", 1)
     if flag(stochastic, "stochastic"):
         return Years(times, tweights, stream_for(rng, None if absent(seed) else seed))
-    if not absent(tweights):
-        warn("A deterministic analysis does not use tweights. Did you mean to pass stochastic=True?")
+    warn_of_unused_weights(tweights)
     return None
 
 

@@ -11,7 +11,7 @@ from pylefko.kernels.eigen import dominant
 from pylefko.kernels.matrix_set import Floats, Ints, MatrixSet
 from pylefko.kernels.random import RandomStream, stream_for
 from pylefko.kernels.stochastic import log_growth
-from pylefko.objects.arguments import flag, sparse_choice, whole_number
+from pylefko.objects.arguments import absent, flag, sparse_choice, whole_number
 from pylefko.objects.groups import Series, YearWeights, grouped, mean_series, patch_series, years_of
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.rates import rates
@@ -119,3 +119,8 @@ def growth_of(series: list[Series], drawn: Ints, starts: Floats) -> dict[str, Fl
     with np.errstate(invalid="ignore"):
         variance = logs.var(axis=1, ddof=min(1, times - 1))
     return {"a": logs.mean(axis=1), "var": variance, "sd": np.sqrt(variance), "se": np.sqrt(variance / times)}
+
+
+def warn_of_unused_weights(tweights: Any) -> None:
+    if not absent(tweights):
+        warn("A deterministic analysis does not use tweights. Did you mean to pass stochastic=True?")

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from pylefko._errors import InputError
+from pylefko.analysis.stochastic_growth import warn_of_unused_weights
 from pylefko.analysis.vector_runs import RandomYears, Vectors, eigenvectors
 from pylefko.analysis.vector_tables import mean_of, row_columns, stage_columns, summed_by_stage, table
 from pylefko.editing.coerce import bare_model
@@ -121,6 +122,7 @@ def _settings(
 ) -> RandomYears | None:
     sparse_choice(force_sparse, "force_sparse")
     if not flag(stochastic, "stochastic"):
+        warn_of_unused_weights(tweights)
         return None
     times = whole_number(times, "times", 1)
     return RandomYears(analysis, times, tweights, stream_for(rng, None if absent(seed) else seed))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pylefko._errors import InputError
+from pylefko._errors import InputError, warn
 from pylefko.editing.copies import checked_copy, each_model, parts_of, update_counts
 from pylefko.editing.given_matrices import is_given, matrix_list, own_stage_names, with_r_names
 from pylefko.editing.model_stages import entry_stages
@@ -17,7 +17,7 @@ from pylefko.editing.table_rows import with_rows
 from pylefko.kernels.matrix_set import MatrixSet, is_sparse
 from pylefko.objects.arguments import absent, as_list, described, flag
 from pylefko.objects.model import LefkoMat
-from pylefko.objects.names import column, column_text, label_text, listed, stage_names
+from pylefko.objects.names import column, column_text, label_text, listed, matrix_name, stage_names
 from pylefko.objects.rates import rates, square_matrices
 from pylefko_compat.convert import RList
 
@@ -79,6 +79,7 @@ def add_lM(
             new = with_r_names(sets[part].matrices(is_sparse(source[0])), source, None)
             made[part] = _joined(made[part], new)
         made.labels = with_rows(model.labels, {str(name): labels[name].tolist() for name in labels})
+        _warn_of_repeats(made.labels, len(model.labels))
         update_counts(made, model)
         return made
 
@@ -117,6 +118,18 @@ def _new_labels(known: pd.DataFrame, count: int, given: dict[str, Any]) -> pd.Da
     if not labels:
         raise InputError("The labels of lM have none of the columns pop, patch and year2.")
     return pd.DataFrame(labels, dtype=object)
+
+
+def _warn_of_repeats(labels: pd.DataFrame, first_added: int) -> None:
+    texts = pd.DataFrame(
+        {name: column_text(labels, name) for name in ("pop", "patch", "year2") if name in labels}
+    )
+    repeats = first_added + np.flatnonzero(texts.duplicated().to_numpy()[first_added:])
+    if len(repeats):
+        warn(
+            f"The added {matrix_name(labels, int(repeats[0]))} has the labels of an earlier one, and both are "
+            "kept. To replace a matrix, use delete_lM first."
+        )
 
 
 def _label_list(value: Any, argument: str, count: int) -> list[Any]:

@@ -97,7 +97,7 @@ def edit_lM(
             layout = RowLayout.of(made)
             _require_stages(layout, given)
             for row in edits:
-                _apply(made, layout, row)
+                _apply(made, layout, row, is_given(type))
             update_counts(made, model)
         return rearranged(made, _ORDER)
 
@@ -149,13 +149,16 @@ def _asked(edit: Row, names: tuple[str, ...]) -> str:
     return " and ".join(f"{name} {edit[name]}" for name in names if edit[name] is not None)
 
 
-def _apply(model: LefkoMat, layout: RowLayout, edit: Row) -> None:
+def _apply(model: LefkoMat, layout: RowLayout, edit: Row, is_typed: bool) -> None:
     cells, proxies = edited_cells(layout, edit)
     chosen = _matrices(model.labels, edit)
     if not len(cells[0]):
         warn(f"mpm has no transition with {_asked(edit, COLUMNS[:4])}, so that edit changes nothing.")
         return
     part = "A" if parts_of(model) == "A" else "U" if edit["type"] == SURVIVAL else "F"
+    only_scales = edit["givenrate"] is None and proxies is None and not edit["offset"]
+    if part != "A" and (only_scales or not is_typed):
+        _warn_of_other_type(model, part, chosen, cells, edit)
     negative = []
     for index in chosen:
         values = _read(model[part][index], proxies or cells)
@@ -173,6 +176,20 @@ def _apply(model: LefkoMat, layout: RowLayout, edit: Row) -> None:
         warn(
             f"offset leaves a negative rate from stage {names[cells[1][at]]} to stage {names[cells[0][at]]} in "
             f"{matrix_name(model.labels, index)}. Matrices with a negative rate: {len(negative)}."
+        )
+
+
+def _warn_of_other_type(model: LefkoMat, part: str, chosen: list[int], cells: Cells, edit: Row) -> None:
+    """An edit of survival where there is only fecundity, or the reverse, leaves the real rate as it was."""
+    other, named, found = ("F", "survival", "fecundity") if part == "U" else ("U", "fecundity", "survival")
+
+    def has_rates(name: str) -> bool:
+        return any(_read(model[name][index], cells).any() for index in chosen)
+
+    if not has_rates(part) and has_rates(other):
+        warn(
+            f"The edit with {_asked(edit, COLUMNS[:4])} is of {named}, but mpm has only {found} there, which "
+            f"stays as it was. To edit that, give type={found[0].upper()!r}."
         )
 
 

@@ -95,3 +95,9 @@ def test_years_are_drawn_as_by_sample_in_r(tmp_path):
     found, stream = pl.read_rds(tmp_path / "years.rds"), pl.RandomStream(7)
     for weights, years in zip(found.weights, found.years, strict=True):
         np.testing.assert_array_equal(sample_years(np.atleast_1d(weights), 200, stream.uniform) + 1, years)
+
+
+@pytest.mark.parametrize("function", [pl.stablestage3, pl.repvalue3])
+def test_weights_without_random_years_warn(function):
+    with pytest.warns(pl.PylefkoWarning, match="stochastic=True"):
+        function(pl.example("anthyllis"), tweights=[1, 2, 1])

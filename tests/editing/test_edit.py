@@ -62,3 +62,29 @@ def test_added_matrices_come_back_in_a_subset():
 def test_a_bad_edit_is_refused_by_name(change, message):
     with pytest.raises(pl.InputError, match=message):
         pl.edit_lM(yearly_model(), **{"stage3": "2", "stage2": "1", "givenrate": 0.1} | change)
+
+
+@pytest.mark.parametrize(
+    ("edit", "advice"),
+    [
+        ({"stage3": "Sdl", "stage2": "rep", "multiplier": 2}, "F"),
+        ({"stage3": "Sdl", "stage2": "LFlo", "givenrate": 3}, "F"),
+        ({"stage3": "Veg", "stage2": "Sdl", "multiplier": 2, "type": "F"}, "S"),
+    ],
+)
+def test_an_edit_that_misses_the_rate_names_the_type_to_give(edit, advice):
+    model = pl.example("anthyllis")
+    with pytest.warns(pl.PylefkoWarning, match=f"give type='{advice}'"):
+        pl.edit_lM(model, **edit)
+    pl.edit_lM(model, **edit | {"type": advice})
+
+
+def test_survival_can_be_put_beside_fecundity_without_a_warning():
+    made = pl.edit_lM(pl.example("anthyllis"), stage3="Sdl", stage2="LFlo", givenrate=0.01, type="S")
+    assert made.A[0][0, 3] == pytest.approx(1.75)
+
+
+def test_adding_under_labels_that_are_taken_warns():
+    model = pl.example("anthyllis")
+    with pytest.warns(pl.PylefkoWarning, match=r"matrix 28 \(pop 1, patch C, year 2003\) has the labels"):
+        pl.add_lM(model, Amats=model.A[1], UFdecomp=True, patch="C", year=2003)
