@@ -6,7 +6,7 @@ The public interface is what ``pylefko.__all__`` and ``pylefko.validation.__all_
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from pylefko import _absent
-from pylefko._errors import ConventionWarning, InputError, PylefkoError, PylefkoWarning
+from pylefko._errors import AssumptionWarning, ConventionWarning, InputError, PylefkoError, PylefkoWarning
 from pylefko._summary import summary
 from pylefko._version import __version__
 from pylefko.analysis.cycles import cycle_check
@@ -38,13 +38,16 @@ from pylefko.ltre.accuracy import accuracy
 from pylefko.ltre.exact import ltre_exact
 from pylefko.ltre.factorial import ltre_factorial
 from pylefko.ltre.integrated import ltre_integrated
+from pylefko.ltre.intervals import ltre_intervals
 from pylefko.ltre.one_way import ltre3
 from pylefko.ltre.random_design import ltre_random
 from pylefko.ltre.regression import ltre_regression
+from pylefko.ltre.vital_rates import ltre_rates
 from pylefko.objects.database import MatrixDatabase
 from pylefko.objects.ltre import LefkoLTRE
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.perturbations import LefkoElas, LefkoSens
+from pylefko.objects.rate_ltre import RateLTRE
 from pylefko.objects.results import (
     LefkoCondDiffMat,
     LefkoCondMat,
@@ -60,6 +63,7 @@ from pylefko.projection.project import projection3
 from pylefko.projection.stage_tables import stage_weight, start_input
 
 __all__ = [
+    "AssumptionWarning",
     "ConventionWarning",
     "InputError",
     "LefkoCondDiffMat",
@@ -75,6 +79,7 @@ __all__ = [
     "PylefkoError",
     "PylefkoWarning",
     "RandomStream",
+    "RateLTRE",
     "__version__",
     "accuracy",
     "add_lM",
@@ -101,7 +106,9 @@ __all__ = [
     "ltre_exact",
     "ltre_factorial",
     "ltre_integrated",
+    "ltre_intervals",
     "ltre_random",
+    "ltre_rates",
     "ltre_regression",
     "markov_run",
     "matrix_interp",

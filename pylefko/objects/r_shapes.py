@@ -11,10 +11,12 @@ from pylefko.objects.conditional_summary import ConditionalSummary
 from pylefko.objects.database import MatrixDatabase
 from pylefko.objects.database_shapes import is_database as is_database
 from pylefko.objects.exact import ExactLTRE
+from pylefko.objects.intervals import LTREIntervals
 from pylefko.objects.linear_designs import FactorialLTRE, RandomLTRE, RegressionLTRE
 from pylefko.objects.ltre import LefkoLTRE
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.perturbations import LefkoElas, LefkoSens
+from pylefko.objects.rate_ltre import RateLTRE
 from pylefko.objects.results import LefkoMatList
 from pylefko_compat.convert import NamedList, RArray, RList, to_python, to_rvalue
 from pylefko_compat.convert.vectors import classes_of, is_vector, text_vector
@@ -26,6 +28,7 @@ CLASSES: dict[str, Any] = {
     for cls in (
         LefkoMat,
         LefkoLTRE,
+        LTREIntervals,
         ExactLTRE,
         LefkoMatList,
         LefkoSens,
@@ -33,6 +36,7 @@ CLASSES: dict[str, Any] = {
         RandomLTRE,
         FactorialLTRE,
         RegressionLTRE,
+        RateLTRE,
         results.LefkoProj,
         results.LefkoDiff,
         results.LefkoCondMat,

@@ -1,0 +1,176 @@
+"""The user's table of vital rates: which columns are rates, which are settings, and which only label rows."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pylefko._errors import InputError
+from pylefko.kernels.matrix_set import Floats
+from pylefko.objects.arguments import as_list, described, positions
+from pylefko.objects.names import label_text, listed
+
+_RESULT_COLUMNS = {
+    "rate",
+    "difference",
+    "sensitivity",
+    "contribution",
+    "observed",
+    "explained",
+    "residual",
+    "se",
+}
+
+
+@dataclass(frozen=True)
+class RateTable:
+    """``settings`` reach the model as they are. ``counts`` are the integer rates that never vary."""
+
+    labels: pd.DataFrame
+    names: list[str]
+    values: Floats
+    settings: dict[str, Any]
+    counts: dict[str, int]
+
+    @classmethod
+    def of(cls, rates: Any, model: Callable[..., Any]) -> "RateTable":
+        named, takes_any = _parameters(model)
+        frame = _as_frame(rates, named)
+        labels, numbers, settings = _index_labels(frame.index), {}, {}
+        for name in frame.columns:
+            cells = frame[name].tolist()
+            if any(map(_is_number, cells)) or (name in named and frame[name].isna().all()):
+                if name not in named and not takes_any:
+                    raise InputError(
+                        f"rates has a column {name!r}, but model takes only {listed(named)}. If the column "
+                        f"names the treatments, use rates.set_index({name!r})."
+                    )
+                numbers[name] = _checked(cells, name, labels)
+            elif (name in named or takes_any) and len(set(map(repr, cells))) == 1:
+                settings[name] = cells[0]
+            elif name in named:
+                raise InputError(
+                    f"rates: column {name!r} differs among treatments but does not hold numbers, so it has "
+                    "no midpoint and no sensitivity. Code it as a number."
+                )
+            else:
+                labels[name] = [label_text(cell) for cell in frame[name].astype(object).map(_plain)]
+        if not numbers:
+            raise InputError("rates has no column of numbers.")
+        constant = [name for name, cells in numbers.items() if len(set(cells)) == 1]
+        counts = {name: numbers[name][0] for name in constant if isinstance(numbers[name][0], int)}
+        values = np.array(list(numbers.values()), dtype=float).T
+        return cls(_distinct(labels, len(frame)), list(numbers), values, settings, counts)
+
+
+def given_reference(ref: Any, names: list[str]) -> Floats:
+    """The rates of a reference that is given by value, in the order of the table's."""
+    if missing := [name for name in names if name not in ref]:
+        raise InputError(f"ref has no value for {listed(missing)}.")
+    labels = {"treatment": ["ref"]}
+    return np.array([_checked([ref[name]], name, labels)[0] for name in names], dtype=float)
+
+
+def treatment_name(labels: pd.DataFrame, row: int) -> str:
+    return "treatment " + ", ".join(labels.iloc[row]) if labels.shape[1] else f"treatment {row + 1}"
+
+
+def reference_rows(ref: Any, labels: pd.DataFrame) -> list[int]:
+    """The rows that ``ref`` picks, by their names or by their numbers from 1."""
+    if not as_list(ref):
+        raise InputError("ref is empty. Give the name or the number of a treatment.")
+    rows = []
+    for item in as_list(ref):
+        matches = (np.flatnonzero(labels[name] == label_text(item)).tolist() for name in labels)
+        named = next(filter(None, matches), [])
+        is_position = _is_number(item) and item in range(1, len(labels) + 1)
+        if is_position and named and named != [item - 1] and labels.shape[1] == 1:
+            raise InputError(
+                f"ref={item} could be row {item} or the treatment of that name. Give a name as text, such "
+                f"as ref={label_text(item)!r}."
+            )
+        if isinstance(item, str) and not named:
+            known = dict.fromkeys(labels.to_numpy().ravel(order="F"))
+            raise InputError(f"ref names no treatment: {item!r} is not among {listed(known)}.")
+        rows += named if named and not is_position else positions(item, "ref", len(labels), "treatments")
+    return rows
+
+
+def _plain(cell: Any) -> Any:
+    return str(cell) if pd.api.types.is_list_like(cell) else cell
+
+
+def _is_number(cell: Any) -> bool:
+    return isinstance(cell, Real) and not isinstance(cell, bool) and not np.isnan(float(cell))
+
+
+def _parameters(model: Callable[..., Any]) -> tuple[list[str], bool]:
+    """The arguments that the model names, and whether it takes others too."""
+    try:
+        found = inspect.signature(model).parameters.values()
+    except (TypeError, ValueError):
+        return [], True
+    named = [each.name for each in found if each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY)]
+    return named, any(each.kind == each.VAR_KEYWORD for each in found)
+
+
+def _as_frame(rates: Any, named: list[str]) -> pd.DataFrame:
+    if isinstance(rates, pd.Series):
+        rates = rates.to_dict()
+    if not isinstance(rates, pd.DataFrame | Mapping | list | tuple):
+        raise InputError(f"rates must be a DataFrame with a row for each treatment, not {described(rates)}.")
+    try:
+        frame = _from_mapping(rates, named) if isinstance(rates, Mapping) else pd.DataFrame(rates)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"rates cannot be read as a table: {error}.") from None
+    if frame.empty:
+        raise InputError("rates is empty. It needs a row for each treatment and a column for each rate.")
+    if not all(isinstance(name, str) for name in frame.columns):
+        raise InputError(f"The columns of rates must name arguments of model, not {listed(frame.columns)}.")
+    if frame.columns.has_duplicates:
+        raise InputError(
+            f"rates has more than one column {listed(frame.columns[frame.columns.duplicated()])}."
+        )
+    return frame
+
+
+def _from_mapping(rates: Mapping[Any, Any], named: list[str]) -> pd.DataFrame:
+    """A dict of columns, of treatments, or of one treatment's rates."""
+    items = list(rates.values())
+    if not any(map(pd.api.types.is_list_like, items)):
+        return pd.DataFrame([dict(rates)])
+    if all(isinstance(item, Mapping | pd.Series) for item in items) and not set(rates) & set(named):
+        return pd.DataFrame([dict(item) for item in items], index=list(rates))
+    return pd.DataFrame(dict(rates))
+
+
+def _index_labels(index: pd.Index) -> dict[str, list[str]]:
+    """No labels for the row numbers that pandas gives, which count from 0."""
+    if index.names == [None] and index.equals(pd.RangeIndex(len(index))):
+        return {}
+    fallbacks = ["treatment"] if index.nlevels == 1 else [f"level_{n + 1}" for n in range(index.nlevels)]
+    return {
+        str(name or fallback): [label_text(_plain(item)) for item in index.get_level_values(level)]
+        for level, (name, fallback) in enumerate(zip(index.names, fallbacks, strict=True))
+    }
+
+
+def _distinct(labels: dict[str, list[str]], count: int) -> pd.DataFrame:
+    """Labels that tell all rows apart, under names that the result's own columns do not use."""
+    frame = pd.DataFrame({name + "_label" * (name in _RESULT_COLUMNS): labels[name] for name in labels})
+    numbers = [str(row + 1) for row in range(count)]
+    if not labels:
+        return pd.DataFrame({"treatment": numbers})
+    return frame.assign(row_number=numbers) if frame.duplicated().any() else frame
+
+
+def _checked(cells: list[Any], name: str, labels: dict[str, list[str]]) -> list[Any]:
+    for row, cell in enumerate(cells):
+        if not _is_number(cell) or np.isinf(float(cell)):
+            place = treatment_name(pd.DataFrame(labels), row)
+            raise InputError(f"The rate {name} of {place} must be a finite number, not {described(cell)}.")
+    return cells

@@ -1,0 +1,176 @@
+"""LTREs on the vital rates that matrix elements are made of."""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from pylefko._errors import InputError, warn
+from pylefko.editing.coerce import as_model
+from pylefko.kernels.eigen import growth_rates
+from pylefko.kernels.matrix_set import Floats
+from pylefko.ltre.intervals import bootstrappable
+from pylefko.ltre.rate_function import RateFunction
+from pylefko.ltre.rate_split import RateSplit
+from pylefko.ltre.rate_table import RateTable, given_reference, reference_rows
+from pylefko.objects.arguments import absent, choice, described, whole_number
+from pylefko.objects.model import LefkoMat
+from pylefko.objects.rate_ltre import RateLTRE
+
+_Source: TypeAlias = RateFunction | RateSplit
+
+
+@bootstrappable
+def ltre_rates(
+    model: Any, rates: Any = None, ref: Any = None, *, design: str = "fixed", ddof: int = 1
+) -> RateLTRE:
+    """Find which vital rates cause differences in λ, or its variance (Caswell 2001, chapter 10).
+
+    In a fixed design a rate contributes its difference from the reference, times the sensitivity of λ to it
+    midway between the two sets of rates. In a random design a pair of rates contributes its covariance, times
+    both sensitivities at the mean rates.
+
+    Parameters
+    ----------
+    model
+        A function that takes the rates by name and returns a matrix, dense or sparse. It is differentiated
+        numerically, so it is also called at other rates, where it may fail.
+
+        Or a LefkoMat with U and F. Its rates are each stage's survival (a column sum of U), the transitions
+        of the survivors, and the elements of F. Where no one survives a stage, survival gets the whole
+        difference.
+    rates
+        For a function: a DataFrame with a column for each rate and a row for each treatment, which the index
+        names. A dict of columns or of treatments will do. Text columns label the treatments, unless the
+        function takes them: then they must be constant.
+    ref
+        The reference of a fixed design: a treatment's name or its number from 1, several to average, or a
+        dict of rates. By default it is the mean of each rate.
+    design
+        ``"fixed"`` or ``"random"``.
+    ddof
+        Covariances are divided by the number of treatments less ``ddof``.
+
+    Returns
+    -------
+    RateLTRE
+        ``to_frame()`` has a row for each rate, and in a fixed design for each treatment. ``sensitivities``
+        has those at the reference, with elasticities. One that does not exist is NaN, provided that no
+        contribution needs it. ``cont_pairs`` has a random design's pairs.
+
+    Examples
+    --------
+    >>> def model(survival, fecundity):
+    ...     return [[0, fecundity], [survival, 0.5]]
+    >>> rates = pd.DataFrame({"survival": [0.2, 0.3], "fecundity": [2.5, 1.5]}, index=["open", "shade"])
+    >>> ltre_rates(model, rates, ref="open").to_frame().query("treatment == 'shade'").round(3)
+      treatment       rate  difference  sensitivity  contribution
+    2     shade   survival         0.1        1.333         0.133
+    3     shade  fecundity        -1.0        0.167        -0.167
+    """
+    design, ddof = choice(design, "design", ["fixed", "random"]), whole_number(ddof, "ddof", 0)
+    if design == "random" and not absent(ref):
+        raise InputError("A random design has no reference but the mean. Leave ref out.")
+    stages = {}
+    if callable(model):
+        source: _Source = RateFunction(model, RateTable.of(rates, model))
+    elif absent(rates):
+        model = as_model(model, "model", as_patches=True)
+        source, stages = RateSplit(model), model._copied("ahstages", "hstages", "agestages")
+    else:
+        hint = " A LefkoMat holds its own rates: give a reference as ref=..." * isinstance(model, LefkoMat)
+        raise InputError(f"With rates, model must be a function of them, not {described(model)}.{hint}")
+    roots = growth_rates(source.matrices(source.values, source.name))
+    parts = _fixed(source, roots, ref) if design == "fixed" else _random(source, roots, ddof)
+    for doubt in source.doubts.values():
+        warn(doubt)
+    return RateLTRE._from_elements({"design": design} | parts | stages)
+
+
+def _fixed(source: _Source, roots: Floats, ref: Any) -> dict[str, Any]:
+    reference, place = _reference(source, ref)
+    root = _growth_rate(source, reference, place)
+    try:
+        at_reference = source.sensitivities(reference, place)
+    except InputError:
+        # Contributions need only the midpoints, which can have sensitivities where the reference has none.
+        at_reference = np.full(len(reference), np.nan)
+    differences, slopes = np.empty((2, *source.values.shape))
+    for row in range(len(roots)):
+        own, other = source.paired(row, reference)
+        midway = f"the midpoint of {source.name(row)} and {place}"
+        differences[row] = own - other
+        slopes[row] = (
+            source.sensitivities((own + other) / 2, midway) if differences[row].any() else at_reference
+        )
+        _require(source, slopes[row], differences[row] != 0, midway)
+    labels = source.labels.reset_index(drop=True)
+    if labels.shape[1] == 0 or labels.duplicated().any():
+        labels["matrix"] = np.arange(1, len(labels) + 1)
+    table = labels.merge(source.keys, how="cross").assign(
+        difference=differences.ravel(),
+        sensitivity=slopes.ravel(),
+        contribution=np.where(differences == 0, 0, differences * slopes).ravel(),
+    )
+    return {
+        "contributions": table,
+        "observed": labels.assign(observed=roots - root),
+        "sensitivities": _sensitivity_table(source, reference, at_reference, root),
+    }
+
+
+def _random(source: _Source, roots: Floats, ddof: int) -> dict[str, Any]:
+    if len(roots) < 2:
+        raise InputError(
+            "A random design needs at least two treatments to have a variance, but has only one."
+        )
+    if ddof >= len(roots):
+        raise InputError(f"ddof must be less than the number of treatments, {len(roots)}, not {ddof}.")
+    mean, place = _mean(source.values), "the mean rates"
+    slopes = source.sensitivities(mean, place)
+    deviations = (source.values - mean) / np.sqrt(len(roots) - ddof)
+    _require(source, slopes, deviations.any(axis=0), place)
+    effects = np.where(deviations == 0, 0, deviations * slopes)
+    table = source.keys.assign(
+        variance=(deviations**2).sum(axis=0), sensitivity=slopes, contribution=effects.sum(axis=1) @ effects
+    )
+    return {
+        "contributions": table,
+        "observed": pd.DataFrame({"observed": [roots.var(ddof=ddof)]}),
+        "sensitivities": _sensitivity_table(source, mean, slopes, _growth_rate(source, mean, place)),
+        "effects": effects,
+    }
+
+
+def _mean(values: Floats) -> Floats:
+    """Rounding must not move a constant rate: it may be at the very edge of what is valid."""
+    return np.clip(values.mean(axis=0), values.min(axis=0), values.max(axis=0))
+
+
+def _reference(source: _Source, ref: Any) -> tuple[Floats, str]:
+    """The reference's rates, and what a message calls them."""
+    if isinstance(ref, Mapping | pd.Series) and not pd.api.types.is_integer_dtype(pd.Index(ref.keys())):
+        return given_reference(ref, source.keys["rate"].tolist()), "the reference"
+    rows = list(range(len(source.values))) if absent(ref) else reference_rows(ref, source.labels)
+    return source.reference(_mean(source.values[rows]), rows), "the mean rates" if absent(
+        ref
+    ) else "the reference"
+
+
+def _growth_rate(source: _Source, point: Floats, place: str) -> float:
+    return float(growth_rates(source.matrices(point[None], lambda _: place))[0])
+
+
+def _require(source: _Source, slopes: Floats, needed: np.ndarray, place: str) -> None:
+    if len(lacking := np.flatnonzero(needed & np.isnan(slopes))):
+        raise InputError(
+            f"The sensitivity to {source.keys['rate'][lacking[0]]} does not exist at {place}: there model "
+            "jumps, is infinitely steep, or fails on both sides."
+        )
+
+
+def _sensitivity_table(source: _Source, point: Floats, slopes: Floats, root: float) -> pd.DataFrame:
+    return source.keys.assign(
+        estimate=point, sensitivity=slopes, elasticity=slopes * point / (root or np.nan)
+    )
