@@ -1,6 +1,8 @@
 """What a user is told on asking for a lefko3 function that pylefko lacks."""
 
+import importlib
 import inspect
+from types import ModuleType
 
 from pylefko._errors import PylefkoError
 
@@ -53,8 +55,11 @@ def _advice(name: str) -> str:
     )
 
 
-def missing_attribute(name: str) -> None:
+def missing_attribute(name: str) -> ModuleType:
     """The package's ``__getattr__``."""
+    if name == "validation":
+        # Loaded on first use, to keep `import pylefko` quick.
+        return importlib.import_module("pylefko.validation")
     if name not in FIELD_DATA | DRAWING:
         raise AttributeError(f"module 'pylefko' has no attribute {name!r}")
     # `from pylefko import name` would swap an AttributeError for a message of its own, and no class can be

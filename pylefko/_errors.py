@@ -2,6 +2,9 @@
 
 import inspect
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 _PACKAGE = str(Path(__file__).parent)
@@ -19,12 +22,34 @@ class PylefkoWarning(UserWarning):
     """The base of every warning about a result."""
 
 
+class AssumptionWarning(PylefkoWarning):
+    """A file does not say something, so it was inferred."""
+
+
 class ConventionWarning(PylefkoWarning):
     """A result follows lefko3 where that departs from the published method."""
 
 
+Held = list[tuple[str, type[Warning]]]
+_held: ContextVar[Held | None] = ContextVar("held warnings", default=None)
+
+
+@contextmanager
+def warnings_held() -> Iterator[Held]:
+    """Collect our warnings instead of issuing them. Unlike ``catch_warnings``, this is safe in threads."""
+    held: Held = []
+    token = _held.set(held)
+    try:
+        yield held
+    finally:
+        _held.reset(token)
+
+
 def warn(message: str, category: type[Warning] = PylefkoWarning) -> None:
     """Warn at the user's own line, however deep in the package the cause was found."""
+    if (held := _held.get()) is not None:
+        held.append((message, category))
+        return
     level, frame = 1, inspect.currentframe()
     while frame is not None and Path(frame.f_code.co_filename).is_relative_to(_PACKAGE):
         level, frame = level + 1, frame.f_back

@@ -42,11 +42,17 @@ NEED_SLOPES = {
     "sensitivity3": pl.sensitivity3,
     "elasticity3": pl.elasticity3,
     "ltre3": pl.ltre3,
+    "published": lambda model: pl.ltre3(model, sna_ltre=True, convention="published"),
+    "ltre_integrated": pl.ltre_integrated,
+    "ltre_random": pl.ltre_random,
+    "ltre_factorial": lambda model: pl.ltre_factorial(model, ["patch", "year2"]),
+    "ltre_regression": lambda model: pl.ltre_regression(model, "year2"),
     "small noise": lambda model: pl.ltre3(model, sna_ltre=True),
 }
 NEED_VECTORS = NEED_SLOPES | {"stablestage3": pl.stablestage3, "repvalue3": pl.repvalue3}
 NEED_SURVIVORS = {
     "stochastic ltre3": lambda model: pl.ltre3(model, burnin=20, **YEARS),
+    "stochastic ltre_integrated": lambda model: pl.ltre_integrated(model, burnin=20, **YEARS),
     "stochastic sensitivity3": lambda model: pl.sensitivity3(model, **YEARS),
     "stochastic elasticity3": lambda model: pl.elasticity3(model, **YEARS),
 }
@@ -55,6 +61,7 @@ ANALYSES = (
     | NEED_SURVIVORS
     | {
         "lmean": pl.lmean,
+        "ltre_exact": lambda model: pl.ltre_exact(model, design="random", max_order=1),
         "slambda3": lambda model: pl.slambda3(model, 200, rng=pl.RandomStream(1)),
         "stochastic stablestage3": lambda model: pl.stablestage3(model, **YEARS),
         "stochastic repvalue3": lambda model: pl.repvalue3(model, **YEARS),
@@ -107,7 +114,7 @@ def test_every_result_is_finite_and_has_no_stray_sign(name, analysis, form):
     numbers = numbers_in(ANALYSES[analysis](model_of(form(REGULAR[name].rows))))
     assert len(numbers)
     assert np.isfinite(numbers).all()
-    if not any(word in analysis for word in ("ltre", "noise", "slambda")):
+    if not any(word in analysis for word in ("ltre", "noise", "published", "slambda")):
         assert numbers.min() >= 0
 
 

@@ -1,6 +1,7 @@
 """The ``pylefko`` command: its subcommands, and how errors and warnings reach the terminal."""
 
 import io
+import re
 import sys
 import warnings
 from typing import Any
@@ -20,7 +21,9 @@ class _BadInput(click.ClickException):
 
 
 def _show_warning(message: Warning | str, *_where: Any, **_options: Any) -> None:
-    click.echo(f"Warning: {' '.join(str(message).split())}", err=True)
+    # Advice on an argument of a function becomes advice on the option of the same name.
+    text = re.sub(r'Pass (\w+)="(\w+)"', r"Pass --\1 \2", " ".join(str(message).split()))
+    click.echo(f"Warning: {text}", err=True)
 
 
 def _tolerate_narrow_encodings() -> None:

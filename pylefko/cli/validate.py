@@ -11,7 +11,11 @@ from pylefko._progress import progress
 from pylefko.files.output import check_output, write_text
 from pylefko.validation.cases import find_cases, shipped_fixtures
 from pylefko.validation.judging import check
+from pylefko.validation.live import Lefko3
 from pylefko.validation.outcomes import Outcome, Run, Status
+from pylefko.validation.reports.data import json_text
+from pylefko.validation.reports.junit import junit_xml
+from pylefko.validation.reports.page import html_page
 from pylefko.validation.tolerance import Tolerance
 
 _PATH = click.Path(path_type=Path)
@@ -46,9 +50,6 @@ def validate(
 
     Exits 1 if a case fails, 2 if a case is unreadable or nothing was compared, and otherwise 0.
     """
-    from pylefko.validation.live import Lefko3
-    from pylefko.validation.reports import data, junit, page
-
     if math.isnan(rtol + atol):
         raise InputError("--rtol and --atol must be numbers.")
     cases = find_cases(paths or [shipped_fixtures()])
@@ -67,7 +68,7 @@ def validate(
         if verbose or not outcome.passes(strict=True):
             click.echo("\n  ".join([_heading(outcome), *outcome.explanation()]))
     click.echo(run.summary())
-    reports = {"junit": junit.junit_xml, "json": data.json_text, "html": page.html_page}
+    reports = {"junit": junit_xml, "json": json_text, "html": html_page}
     for option, path in wanted.items():
         write_text(reports[option](run), path)
     raise click.exceptions.Exit(run.exit_code)

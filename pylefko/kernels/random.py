@@ -1,7 +1,8 @@
 """R's default random stream, the Mersenne Twister, and the one that the package shares."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
 from numbers import Real
 from typing import Any
 
@@ -83,6 +84,7 @@ class RandomStream:
 
 
 _shared = RandomStream()
+_current: ContextVar[RandomStream] = ContextVar("random stream", default=_shared)
 
 
 def set_seed(seed: Any) -> None:
@@ -99,24 +101,29 @@ def set_seed(seed: Any) -> None:
     --------
     >>> set_seed(42)
     """
-    _shared._reseed(seed)
+    _current.get()._reseed(seed)
 
 
 def stream_for(rng: RandomStream | None, seed: Any = None) -> RandomStream:
     """The stream that a call draws from, reseeded if the call has a seed."""
     if rng is not None and not isinstance(rng, RandomStream):
         raise InputError(f"rng must be a pylefko.RandomStream, such as RandomStream(42), not {rng!r:.60}.")
-    stream = _shared if rng is None else rng
+    stream = _current.get() if rng is None else rng
     if seed is not None:
         stream._reseed(seed)
     return stream
 
 
 @contextmanager
-def shared_stream_kept() -> Iterator[None]:
-    """Put the shared stream back afterwards."""
-    state = _shared.state
+def private_stream(stream: RandomStream) -> Iterator[RandomStream]:
+    """Let ``stream`` stand in for the shared one, in this thread alone."""
+    token = _current.set(stream)
     try:
-        yield
+        yield stream
     finally:
-        _shared._reseed(state)
+        _current.reset(token)
+
+
+def shared_stream_kept() -> AbstractContextManager[RandomStream]:
+    """Work on a copy of the shared stream."""
+    return private_stream(RandomStream(_current.get().state))

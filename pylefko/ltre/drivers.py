@@ -1,10 +1,13 @@
 """What drives each treatment: an LTRE cut down to a few lines."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pylefko.objects.designs import Decomposition
 from pylefko.objects.ltre import LefkoLTRE
 from pylefko.objects.names import column_text, telling_labels
 
@@ -20,7 +23,10 @@ _NOISE = 1e-14
 
 @dataclass(frozen=True)
 class Drivers:
-    """One treatment: each part's total, and its largest rows of ``to_frame()``."""
+    """One row of ``accuracy``: the total of each part, if there are several, and the largest terms.
+
+    ``largest`` has the columns ``term`` and ``contribution``, and ``lower`` and ``upper`` if there are intervals.
+    """
 
     name: str
     totals: dict[str, float]
@@ -37,16 +43,50 @@ def row_names(labels: pd.DataFrame) -> list[str]:
     ]
 
 
-def drivers(result: LefkoLTRE, top: int) -> list[Drivers]:
+def treatment_tables(result: LefkoLTRE | Decomposition) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The name and the tidy rows, without their labels, of each quantity that is explained."""
+    if isinstance(result, LefkoLTRE):
+        yield from (
+            (name, result._rows_of(row)) for row, name in enumerate(row_names(telling_labels(result.labels)))
+        )
+        return
+    labels, groups = result.observed.drop(columns=["observed", "se"], errors="ignore"), result._groups()
+    terms = result.contributions.drop(columns=labels.columns)
+    for row, name in enumerate(row_names(labels) if len(labels.columns) else ["all"]):
+        yield name, terms[groups == row]
+
+
+def term_names(rows: pd.DataFrame, with_part: bool) -> list[str]:
+    """What each row is a contribution of, in words."""
+    for name in ("elements", "rate"):
+        if name in rows:
+            return column_text(rows, name)
+    names = [
+        f"{source} -> {target}" for source, target in zip(rows["from_stage"], rows["to_stage"], strict=True)
+    ]
+    return (
+        [f"{name} ({PART_WORDS[part]})" for name, part in zip(names, rows["part"], strict=True)]
+        if with_part
+        else names
+    )
+
+
+def drivers(result: LefkoLTRE | Decomposition, top: int) -> list[Drivers]:
     found = []
-    for index, name in enumerate(row_names(telling_labels(result.labels))):
-        rows = result._rows_of(index)
+    for name, rows in treatment_tables(result):
+        sums: Any = rows.groupby("part")["contribution"].sum() if "part" in rows else {}
         totals = {
-            part: float(rows["contribution"][rows["part"] == part].sum())
-            for part in PART_WORDS
-            if part in result
+            word: float(sums.get(part, 0)) for part, word in PART_WORDS.items() if part in _parts(result)
         }
         sizes = rows["contribution"].abs().to_numpy()
         order = np.argsort(-sizes, kind="stable")[:top]
-        found.append(Drivers(name, totals, rows.iloc[order[sizes[order] > _NOISE]]))
+        chosen = rows.iloc[order[sizes[order] > _NOISE]]
+        largest = chosen.filter(["contribution", "lower", "upper"]).assign(
+            term=term_names(chosen, len(totals) > 1)
+        )
+        found.append(Drivers(name, totals if len(totals) > 1 else {}, largest))
     return found
+
+
+def _parts(result: LefkoLTRE | Decomposition) -> set[str]:
+    return set(result) if isinstance(result, LefkoLTRE) else set(result.contributions.get("part", ()))

@@ -13,6 +13,7 @@ from pylefko.editing.coerce import bare_model
 from pylefko.kernels.eigen import growth_rates
 from pylefko.kernels.interactions import Experiment, effects, terms_of
 from pylefko.kernels.matrix_set import Floats, Ints, MatrixSet
+from pylefko.ltre.intervals import bootstrappable
 from pylefko.objects.arguments import absent, choice, flag, positions, whole_number
 from pylefko.objects.exact import ExactLTRE
 from pylefko.objects.names import matrix_name, stage_names
@@ -25,6 +26,7 @@ _BYTES_PER_LETTER = 4  # the text of a term is held several times over while its
 _JOINT = " & "
 
 
+@bootstrappable
 def ltre_exact(
     mats: Any,
     design: str = "fixed",

@@ -16,6 +16,7 @@ from pylefko.kernels.contrasts import effects, with_margins
 from pylefko.kernels.eigen import growth_rates
 from pylefko.kernels.matrix_set import Floats
 from pylefko.ltre.covariates import for_each_matrix, label_column
+from pylefko.ltre.intervals import bootstrappable
 from pylefko.ltre.sample import Sample
 from pylefko.objects.arguments import as_list
 from pylefko.objects.linear_designs import FactorialLTRE
@@ -25,6 +26,7 @@ _MOST_NAMED = 12
 _BYTES_PER_ROW = 200  # the eigen-solver's working arrays, and the table
 
 
+@bootstrappable
 def ltre_factorial(mats: Any, factors: Any) -> FactorialLTRE:
     """Split the main effects and interactions of crossed factors into contributions of the matrix elements.
 

@@ -16,6 +16,7 @@ from pylefko.kernels.random import RandomStream, stream_for
 from pylefko.kernels.stochastic import run_both_ways
 from pylefko.ltre.comparison import Comparison, YearlyComparison
 from pylefko.ltre.deterministic import eigenvectors_between
+from pylefko.ltre.intervals import bootstrappable
 from pylefko.ltre.observed import coupled, growth_differences
 from pylefko.objects.arguments import absent, flag, whole_number
 from pylefko.objects.groups import Series
@@ -25,6 +26,7 @@ _POINTS, _TOLERANCE = 12, 1e-12  # of λ, for each panel
 _STOCHASTIC_POINTS, _STOCHASTIC_TOLERANCE = 3, 2e-5  # of log λₛ: far below any sampling error
 
 
+@bootstrappable
 def ltre_integrated(
     mats: Any,
     refmats: Any = None,

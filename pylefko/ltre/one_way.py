@@ -7,6 +7,7 @@ from pylefko.kernels.random import RandomStream, stream_for
 from pylefko.ltre.comparison import Comparison, YearlyComparison
 from pylefko.ltre.conventions import CONVENTIONS
 from pylefko.ltre.deterministic import deterministic_contributions
+from pylefko.ltre.intervals import bootstrappable
 from pylefko.ltre.observed import growth_differences, simulated_differences
 from pylefko.ltre.small_noise import small_noise_parts
 from pylefko.ltre.stochastic import stochastic_contributions
@@ -15,6 +16,7 @@ from pylefko.objects.ltre import LefkoLTRE
 from pylefko.objects.old_names import with_old_names
 
 
+@bootstrappable
 @with_old_names
 def ltre3(
     mats: Any,

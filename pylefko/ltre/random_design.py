@@ -8,11 +8,13 @@ import pandas as pd
 from pylefko._errors import InputError
 from pylefko.kernels.contrasts import centred
 from pylefko.kernels.eigen import growth_rates
+from pylefko.ltre.intervals import bootstrappable
 from pylefko.ltre.sample import Sample
 from pylefko.objects.arguments import whole_number
 from pylefko.objects.linear_designs import RandomLTRE
 
 
+@bootstrappable
 def ltre_random(mats: Any, ddof: int = 1) -> RandomLTRE:
     """Split the variance of λ among matrices into contributions of their elements.
 

@@ -10,6 +10,7 @@ from pylefko.kernels.contrasts import centred
 from pylefko.kernels.eigen import growth_rates
 from pylefko.kernels.matrix_set import Floats
 from pylefko.ltre.covariates import for_each_matrix, label_column
+from pylefko.ltre.intervals import bootstrappable
 from pylefko.ltre.sample import Sample
 from pylefko.objects.arguments import described
 from pylefko.objects.linear_designs import RegressionLTRE
@@ -18,6 +19,7 @@ from pylefko.objects.names import matrix_name
 _ROUNDING = 4 * np.finfo(float).eps
 
 
+@bootstrappable
 def ltre_regression(mats: Any, x: Any) -> RegressionLTRE:
     """Split the slope of λ along a gradient into contributions of the matrix elements.
 

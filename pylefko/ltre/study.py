@@ -1,20 +1,32 @@
-"""A whole LTRE from a model and a method's name, with an account of what was compared."""
+"""A whole LTRE from a model and a method's name, with an account of what was compared and how well."""
 
 import secrets
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import pandas as pd
 
 from pylefko._errors import InputError
 from pylefko.analysis.means import lmean
+from pylefko.ltre.accuracy import accuracy, is_poor
 from pylefko.ltre.drivers import row_names
+from pylefko.ltre.exact import ltre_exact
+from pylefko.ltre.factorial import ltre_factorial
+from pylefko.ltre.integrated import ltre_integrated
+from pylefko.ltre.intervals import ltre_intervals
 from pylefko.ltre.one_way import ltre3
+from pylefko.ltre.random_design import ltre_random
+from pylefko.ltre.regression import ltre_regression
+from pylefko.ltre.vital_rates import ltre_rates
 from pylefko.objects.groups import patches_of
-from pylefko.objects.ltre import LefkoLTRE
 from pylefko.objects.model import LefkoMat
-from pylefko.objects.names import listed, telling_labels
+from pylefko.objects.names import column_text, listed, telling_labels
 from pylefko.objects.rates import rates
+from pylefko.objects.results import LefkoMatList
 
-METHODS = ("deterministic", "stochastic", "small-noise")
+_DIFFERENCE, _STOCHASTIC = "the difference in lambda", "the difference in log stochastic growth"
+_VARIANCE = "the variance of lambda"
 
 
 @dataclass(frozen=True)
@@ -23,66 +35,181 @@ class Settings:
 
     method: str = "deterministic"
     reference: str | None = None
+    each_year: bool = False
+    convention: str = "lefko3"
     seed: int | None = None
     times: int = 10000
     burnin: int = 3000
+    max_order: int = 3
+
+
+@dataclass(frozen=True)
+class Method:
+    """``takes`` patch means, each patch's years, or all matrices. ``run`` gets the settings that it ``uses``."""
+
+    name: str
+    explains: str
+    takes: Literal["means", "years", "all"]
+    run: Callable[..., Any]
+    uses: tuple[str, ...] = ()
+    fixed: tuple[tuple[str, Any], ...] = ()
+    # The method to turn to when this one explains too little.
+    better: str | None = None
+
+
+def _by_labels(model: LefkoMat) -> Any:
+    varying = [
+        name
+        for name in ("pop", "patch", "year2")
+        if name in model.labels and len(set(column_text(model.labels, name))) > 1
+    ]
+    return ltre_factorial(model, varying)
+
+
+_YEARS, _IS_STOCHASTIC = ("reference", "seed", "times", "burnin"), (("stochastic", True),)
+_IS_RANDOM = (("design", "random"),)
+METHODS = {
+    "deterministic": Method(
+        "Deterministic", _DIFFERENCE, "means", ltre3, ("reference",), better="integrated"
+    ),
+    "stochastic": Method(
+        "Stochastic",
+        _STOCHASTIC,
+        "years",
+        ltre3,
+        (*_YEARS, "convention"),
+        _IS_STOCHASTIC,
+        "integrated-stochastic",
+    ),
+    "small-noise": Method(
+        "Small-noise",
+        _STOCHASTIC,
+        "years",
+        ltre3,
+        ("reference", "convention"),
+        (("sna_ltre", True),),
+        "integrated-stochastic",
+    ),
+    "integrated": Method("Integrated", _DIFFERENCE, "means", ltre_integrated, ("reference",)),
+    "integrated-stochastic": Method(
+        "Integrated", _STOCHASTIC, "years", ltre_integrated, _YEARS, _IS_STOCHASTIC
+    ),
+    "random": Method("Random", _VARIANCE, "means", ltre_random, better="exact-random"),
+    "rates": Method("Vital-rate", _DIFFERENCE, "means", ltre_rates, ("reference",), better="integrated"),
+    "rates-random": Method("Vital-rate", _VARIANCE, "means", ltre_rates, (), _IS_RANDOM, "exact-random"),
+    "exact": Method(
+        "Exact", _DIFFERENCE, "means", ltre_exact, ("reference", "max_order"), better="integrated"
+    ),
+    "exact-random": Method("Exact", _VARIANCE, "means", ltre_exact, ("max_order",), _IS_RANDOM),
+    "factorial": Method(
+        "Factorial", "the effects of population, patch and year on lambda", "all", _by_labels
+    ),
+    "regression": Method(
+        "Regression", "the slope of lambda over the years", "all", ltre_regression, (), (("x", "year2"),)
+    ),
+}
+
+
+def settings_used(method: Method) -> tuple[str, ...]:
+    return (*method.uses, "each_year") if method.takes == "means" else method.uses
 
 
 @dataclass(frozen=True)
 class Study:
-    result: LefkoLTRE
+    """``settings`` repeat the study. ``advice`` is there when the residual is large."""
+
+    model: LefkoMat | LefkoMatList
+    settings: Settings
+    result: Any
     title: str
     notes: list[str]
+    accuracy: pd.DataFrame
+    advice: str | None
 
 
-def run_study(model: LefkoMat, settings: Settings) -> Study:
+def run_study(model: LefkoMat | LefkoMatList, settings: Settings) -> Study:
+    method = METHODS[settings.method]
+    if "seed" in method.uses and settings.seed is None:
+        settings = replace(settings, seed=secrets.randbelow(10**6))
+    if isinstance(model, LefkoMatList):
+        result = ltre_intervals(model, lambda each: _run(each, method, settings))
+        notes = [
+            *_notes(model[0], method, settings),
+            f"Means and 95% intervals over {len(model)} replicates.",
+        ]
+    else:
+        result, notes = _run(model, method, settings), _notes(model, method, settings)
+    if "explains" in result:
+        notes.append(f"Observed: {result.explains.replace('λ', 'lambda')}.")
+    table = accuracy(result)
+    title = f"{method.name} LTRE: contributions to {method.explains}"
+    return Study(model, settings, result, title, notes, table, _advice(table, method))
+
+
+def _is_averaged(model: LefkoMat, method: Method, settings: Settings) -> bool:
+    return (
+        method.takes == "means"
+        and not settings.each_year
+        and 1 < len(patches_of(model.labels)) < len(model.A)
+    )
+
+
+def _run(model: LefkoMat, method: Method, settings: Settings) -> Any:
     rates(model, "the model")
-    return (_of_means if settings.method == "deterministic" else _of_years)(model, settings)
-
-
-def _of_means(model: LefkoMat, settings: Settings) -> Study:
-    notes, patches = [], len(patches_of(model.labels))
     if len(model.A) == 1:
         raise InputError("An LTRE compares at least two matrices, but the model has only one.")
-    if patches == 1:
-        notes.append(f"The model has one patch, so its {len(model.A)} matrices are compared with each other.")
-    elif patches < len(model.A):
-        notes.append(
-            f"The {len(model.A)} yearly matrices were averaged by patch, and patch means are compared."
-        )
+    if _is_averaged(model, method, settings):
         model = lmean(model, "patch")
-    chosen = _named(settings.reference, row_names(telling_labels(model.labels)))
-    notes.append(f"Reference: {'the mean of all those compared' if chosen is None else settings.reference}.")
-    result = ltre3(model, ref=None if chosen is None else chosen + 1)
-    return Study(result, "Deterministic LTRE: contributions to the difference in lambda", notes)
+    groups = [[index] for index in range(len(model.A))]
+    if method.takes == "years" and len(groups := list(patches_of(model.labels).values())) == 1:
+        raise InputError(f"The {settings.method} method compares patches, but the model has only one.")
+    options = dict(method.fixed) | {name: getattr(settings, name) for name in method.uses}
+    if (reference := options.pop("reference", None)) is not None:
+        names = row_names(telling_labels(model.labels.iloc[[members[0] for members in groups]]))
+        if reference not in names:
+            raise InputError(
+                f"The reference {reference!r} is not among those compared: {listed(map(repr, names), 30)}."
+            )
+        chosen = [member + 1 for member in groups[names.index(reference)]]
+        options["ref"] = chosen if method.takes == "years" else chosen[0]
+    return method.run(model, **options)
 
 
-def _of_years(model: LefkoMat, settings: Settings) -> Study:
-    patches = list(patches_of(model.labels).values())
-    if len(patches) == 1:
-        raise InputError(f"A {settings.method} LTRE compares patches, but the model has only one.")
-    firsts = model.labels.iloc[[members[0] for members in patches]]
-    chosen = _named(settings.reference, row_names(telling_labels(firsts)))
-    options: dict[str, Any] = {"ref": None if chosen is None else [member + 1 for member in patches[chosen]]}
-    whose = "each year's mean over the patches" if chosen is None else settings.reference
-    notes = [f"Reference: {whose}."]
-    if settings.method == "stochastic":
-        seed = secrets.randbelow(10**6) if settings.seed is None else settings.seed
-        options |= {"stochastic": True, "times": settings.times, "burnin": settings.burnin, "seed": seed}
-        notes.append(f"{settings.times:,} random years after a burn-in of {settings.burnin:,}; seed {seed}.")
-    else:
-        options["sna_ltre"] = True
+def _notes(model: LefkoMat, method: Method, settings: Settings) -> list[str]:
+    notes, count = [], len(model.A)
+    if _is_averaged(model, method, settings):
+        notes.append(f"The {count} yearly matrices were averaged by patch, and patch means are compared.")
+    elif method.takes == "means" and len(patches_of(model.labels)) < count:
+        notes.append(f"The {count} yearly matrices are compared with each other.")
+    if "reference" in method.uses and method.run is not ltre_exact:
+        mean = (
+            "each year's mean over the patches"
+            if method.takes == "years"
+            else "the mean of all those compared"
+        )
+        notes.append(f"Reference: {settings.reference or mean}.")
+    if "seed" in method.uses:
         notes.append(
-            "As in lefko3, the elasticity, CV and correlation parts are reference minus patch, "
-            "so the total does not estimate the difference."
+            f"{settings.times:,} random years after a burn-in of {settings.burnin:,}; seed {settings.seed}."
         )
-    title = f"{settings.method.capitalize()} LTRE: contributions to the difference in log stochastic growth"
-    return Study(ltre3(model, **options), title, notes)
+    if "max_order" in method.uses:
+        notes.append(
+            f"Interactions of up to {settings.max_order} elements. The residual is what higher orders hold."
+        )
+    if "convention" in method.uses and settings.convention == "published":
+        notes.append("Published conventions. A rate that a patch lacks contributes minus its elasticity.")
+    elif settings.method == "small-noise":
+        notes.append("As in lefko3, the elasticity, CV and correlation parts are reference minus patch.")
+    return notes
 
 
-def _named(name: str | None, names: list[str]) -> int | None:
-    if name is not None and name not in names:
-        raise InputError(
-            f"The reference {name!r} is not among those compared: {listed(map(repr, names), 30)}."
+def _advice(table: pd.DataFrame, method: Method) -> str | None:
+    if not (poor := int(is_poor(table).sum())):
+        return None
+    where = f" in {poor} of {len(table)} rows" if len(table) > 1 else ""
+    advice = f"The residual is large{where}: these contributions explain {method.explains} poorly."
+    if method.better:
+        return f"{advice} Try --method {method.better}" + (
+            ", which adds up." if "integrated" in method.better else "."
         )
-    return None if name is None else names.index(name)
+    return f"{advice} Raise --max-order." if "max_order" in method.uses else advice

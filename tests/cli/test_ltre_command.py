@@ -6,6 +6,7 @@ from click.testing import CliRunner
 import pylefko as pl
 from models import yearly_model
 from pylefko.cli.main import main
+from pylefko.ltre.study import METHODS
 from support import run_r
 
 
@@ -69,3 +70,26 @@ def test_bad_input_exits_2_and_writes_nothing(words, message, tmp_path):
     done = run(*words)
     assert (done.exit_code, message in done.output) == (2, True), done.output
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("replicates", [1, 2])
+def test_every_method_prints_its_accuracy_and_writes_its_result(method, replicates):
+    models = pl.LefkoMatList(yearly_model(patches="ab", size=3, seed=seed) for seed in range(replicates))
+    pl.write_rds(models if replicates > 1 else models[0], "model.rds")
+    done = run("model.rds", "--method", method, "--times", "50", "--burnin", "5", "-o", "out.rds")
+    assert done.exit_code == 0, done.output
+    assert "observed  explained  residual" in " ".join(done.output.split()).replace(" ", "  ")
+    assert ("lower" in done.output) == (replicates > 1)
+    assert pl.load("out.rds").to_frame()["contribution"].abs().max() > 0
+
+
+def test_a_large_residual_points_to_the_integrated_method():
+    poor = run("--example", "anthyllis", "--method", "stochastic", "--seed", "1", "--times", "2000").output
+    assert "Try --method integrated-stochastic" in poor
+    assert "Try" not in run("--example", "three_stage_plant").output
+
+
+def test_an_option_that_would_change_nothing_is_refused():
+    done = run("--example", "killer_whales", "--method", "random", "--reference", "J01")
+    assert (done.exit_code, "--reference does not apply to --method random" in done.output) == (2, True)

@@ -1,0 +1,160 @@
+"""Bootstrap intervals, for any design."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ParamSpec, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from pylefko._errors import Held, InputError, warn, warnings_held
+from pylefko._progress import progress
+from pylefko.kernels.random import RandomStream, private_stream, stream_for
+from pylefko.ltre.accuracy import accuracy
+from pylefko.objects.arguments import described, number
+from pylefko.objects.intervals import LTREIntervals
+from pylefko.objects.results import LefkoMatList
+
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+_LABELS = ("pop", "patch", "year2")
+_MEASURES = ["observed", "explained", "residual", "se"]
+
+
+def ltre_intervals(
+    models: Any,
+    design: Callable[..., Any],
+    /,
+    *arguments: Any,
+    level: float = 0.95,
+    rng: RandomStream | None = None,
+    **options: Any,
+) -> LTREIntervals:
+    """Percentile intervals for each contribution, from bootstrapped models.
+
+    Passing a :class:`LefkoMatList` straight to a design, as in ``ltre3(models)``, calls this function. A
+    stochastic design gives every replicate the same random years, so that the intervals reflect the data.
+
+    Parameters
+    ----------
+    models
+        A :class:`LefkoMatList`, or any list of replicates with the same treatments and stages.
+    design
+        An LTRE function, or your own function from one replicate to an LTRE's result.
+    arguments, options
+        Passed on to ``design``. A :class:`LefkoMatList` among them is taken replicate by replicate.
+    level
+        The share of the replicates that an interval holds.
+    rng
+        A stream to use in place of the shared one.
+
+    Examples
+    --------
+    >>> import pylefko as pl
+    >>> models = [{"wet": [[0.5 + step / 100]], "dry": [[0.5]]} for step in range(41)]
+    >>> ltre_intervals(models, pl.ltre3, ref=2).to_frame()[["patch", "contribution", "lower", "upper"]]
+      patch  contribution  lower  upper
+    0   wet           0.2   0.01   0.39
+    1   dry           0.0   0.00   0.00
+    """
+    if not isinstance(models, list | tuple) or len(models) < 2:
+        raise InputError("models must be a LefkoMatList, or another list, of at least two replicates.")
+    if not callable(design):
+        raise InputError(f"design must be a function such as pylefko.ltre3, not {described(design)}.")
+    if not 0 < number(level, "level") < 1:
+        raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level}.")
+    stream, count = stream_for(rng), len(models)
+    jobs = [
+        functools.partial(
+            design,
+            model,
+            *(_own(value, index, count) for value in arguments),
+            **{name: _own(value, index, count) for name, value in options.items()},
+        )
+        for index, model in enumerate(models)
+    ]
+    runs = [_replicate(stream.state, job) for job in progress(list(enumerate(jobs, 1)), "Replicates")]
+    stream._reseed(runs[0].state)
+    for message, category in dict.fromkeys(each for run in runs for each in run.warnings):
+        warn(message, category)
+    observed = _mean_observed(runs)
+    contributions = _percentiles([run.contributions for run in runs], list(observed.columns), level)
+    elements = {
+        "contributions": contributions,
+        "observed": observed,
+        "level": float(level),
+        "replicates": count,
+    }
+    return LTREIntervals._from_elements(elements | runs[0].stages)
+
+
+def bootstrappable(design: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """Send a design's call to ``ltre_intervals`` when its first argument is a LefkoMatList."""
+    first = next(iter(inspect.signature(design).parameters))
+
+    @functools.wraps(design)
+    def either(*args: Any, **kwargs: Any) -> Any:
+        if not isinstance(args[0] if args else kwargs.get(first), LefkoMatList):
+            return design(*args, **kwargs)
+        models, *others = args or [kwargs.pop(first)]
+        return ltre_intervals(models, either, *others, **kwargs)
+
+    return either
+
+
+def _own(value: Any, index: int, count: int) -> Any:
+    if not isinstance(value, LefkoMatList):
+        return value
+    if len(value) != count:
+        raise InputError(
+            f"The treatments have {count} replicates, but another LefkoMatList has {len(value)}."
+        )
+    return value[index]
+
+
+@dataclass(frozen=True)
+class _Run:
+    contributions: pd.DataFrame
+    accuracy: pd.DataFrame
+    stages: dict[str, Any]
+    state: np.ndarray
+    warnings: Held
+
+
+def _replicate(state: np.ndarray, job: tuple[int, Callable[[], Any]]) -> _Run:
+    count, design = job
+    with private_stream(RandomStream(state)) as stream, warnings_held() as held:
+        try:
+            result = design()
+            table = accuracy(result)
+        except InputError as error:
+            raise InputError(f"Replicate {count}: {error}") from error
+    stages = result._copied("ahstages", "hstages", "agestages")
+    return _Run(result.to_frame(), table, stages, stream.state, held)
+
+
+def _mean_observed(runs: list[_Run]) -> pd.DataFrame:
+    first, *others = (run.accuracy.drop(columns=_MEASURES, errors="ignore") for run in runs)
+    for count, labels in enumerate(others, 2):
+        if labels.shape != first.shape or not (labels.astype(str) == first.astype(str)).all(axis=None):
+            raise InputError(
+                f"Replicate {count} does not have the treatments of replicate 1, in their order."
+            )
+    return first.assign(observed=np.mean([run.accuracy["observed"] for run in runs], axis=0))
+
+
+def _percentiles(frames: list[pd.DataFrame], labels: list[str], level: float) -> pd.DataFrame:
+    """A term that a replicate does not list, as sparse results do with zeros, contributes 0 there."""
+    stacked = pd.concat(frames, ignore_index=True)
+    keys = [
+        name for name in stacked.columns if name in (*labels, *_LABELS) or stacked[name].dtype.kind != "f"
+    ]
+    replicate = np.repeat(np.arange(len(frames)), list(map(len, frames)))
+    terms = stacked.groupby(keys, sort=False, dropna=False, observed=True).ngroup().to_numpy()
+    values = np.zeros((len(frames), terms.max(initial=-1) + 1))
+    np.add.at(values, (replicate, terms), stacked["contribution"].to_numpy(dtype=float))
+    lower, upper = np.quantile(values, [(1 - level) / 2, (1 + level) / 2], axis=0)
+    table = stacked[keys].iloc[np.unique(terms, return_index=True)[1]].reset_index(drop=True)
+    return table.assign(contribution=values.mean(axis=0), lower=lower, upper=upper)
