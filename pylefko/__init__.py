@@ -33,6 +33,7 @@ from pylefko.files.load import load
 from pylefko.files.r_converter import r_converter
 from pylefko.files.r_files import read_rdata, read_rds, write_rdata, write_rds
 from pylefko.files.r_session import from_r, seed_from_r, seed_to_r, to_r
+from pylefko.files.save import save
 from pylefko.kernels.random import RandomStream, set_seed
 from pylefko.ltre.accuracy import accuracy
 from pylefko.ltre.exact import ltre_exact
@@ -118,6 +119,7 @@ __all__ = [
     "read_rds",
     "repvalue3",
     "ricker3",
+    "save",
     "seed_from_r",
     "seed_to_r",
     "sensitivity3",

@@ -1,13 +1,16 @@
 """Tables as CSV, with users' text kept as text."""
 
+import csv
+import io
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from pylefko.files.cells import Row, frame_rows
 from pylefko.files.output import write_text
-from pylefko.objects.names import label_text
 
 # A spreadsheet runs a cell that starts so. Leading apostrophes are included, so that one can be taken off
 # again.
@@ -18,16 +21,14 @@ def _as_text(value: Any) -> Any:
     return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
 
 
-def write_csv(frame: pd.DataFrame, path: Path) -> None:
+def write_csv(frame: pd.DataFrame, path: Path, separator: str = ",") -> None:
     """Write at full precision. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    safe = frame.copy()
-    for name in frame.columns:
-        if name in ("pop", "patch", "year2"):
-            safe[name] = [
-                _as_text(value) if isinstance(value, str) else label_text(value) for value in frame[name]
-            ]
-        elif not pd.api.types.is_numeric_dtype(frame[name]):
-            safe[name] = frame[name].map(_as_text)
-    text = safe.rename(columns=_as_text).to_csv(index=False, lineterminator="\r\n")
+    write_rows(frame_rows(frame), path, separator)
+
+
+def write_rows(rows: Iterable[Row], path: Path, separator: str = ",") -> None:
+    stream = io.StringIO()
+    csv.writer(stream, delimiter=separator).writerows([_as_text(cell) for cell in row] for row in rows)
+    text = stream.getvalue()
     # Without the mark, Excel reads accents in the machine's own code page.
     write_text(text, path, "utf-8" if text.isascii() else "utf-8-sig")

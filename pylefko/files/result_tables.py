@@ -1,0 +1,45 @@
+"""The tables that stand for a result in a spreadsheet."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pylefko.objects.base import LefkoObject, is_placeholder
+
+
+def tables_of(obj: Any, name: str = "table") -> tuple[dict[str, pd.DataFrame], list[str]]:
+    """The object's tables by name, and the names of its parts that are no table."""
+    if isinstance(obj, pd.DataFrame):
+        return {name: obj}, []
+    if callable(getattr(type(obj), "to_frame", None)):
+        return {name: obj.to_frame()}, []
+    if not isinstance(obj, Mapping) and not (isinstance(obj, LefkoObject) and "ahstages" not in obj):
+        return {}, []
+    tables, facts, others = {}, {}, []
+    for key in obj:
+        part = obj[key]
+        if isinstance(part, pd.DataFrame):
+            if part.shape[1]:
+                tables[str(key)] = part
+        elif callable(getattr(type(part), "to_frame", None)):
+            tables[str(key)] = part.to_frame()
+        elif is_placeholder(part) or (isinstance(part, list | tuple) and not part):
+            continue
+        elif pd.api.types.is_scalar(part):
+            facts[str(key)] = part
+        elif _is_vector(part):
+            tables[str(key)] = pd.DataFrame({str(key): list(part)})
+        else:
+            others.append(str(key))
+    if facts:
+        values = {"name": list(facts), "value": pd.Series(list(facts.values()), dtype=object)}
+        tables["values" if "values" not in tables else "single values"] = pd.DataFrame(values)
+    return tables, others
+
+
+def _is_vector(part: Any) -> bool:
+    if isinstance(part, np.ndarray | pd.api.extensions.ExtensionArray):
+        return part.ndim == 1
+    return isinstance(part, list | tuple) and all(map(pd.api.types.is_scalar, part))
