@@ -1,0 +1,224 @@
+"""What all figures share: panels, colours, plain text and the choice of patches."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from pylefko._errors import InputError
+from pylefko.objects.arguments import absent, as_list, described
+from pylefko.objects.names import column_text, label_text, listed, telling_labels
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which stay apart under every common form of colour blindness.
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7", "#000000")
+POSITIVE, NEGATIVE, GREY = "#0072B2", "#D55E00", "#666666"
+MARKERS = "os^Dv"
+SMALL, NORMAL = 8, 10  # type sizes, in points
+MOST_PANELS = 60
+
+_offscreen: ContextVar[bool] = ContextVar("offscreen figures", default=False)
+
+
+@contextmanager
+def offscreen() -> Iterator[None]:
+    """Within this, figures are made without pyplot: no window opens, and none needs closing."""
+    token = _offscreen.set(True)
+    try:
+        yield
+    finally:
+        _offscreen.reset(token)
+
+
+def new_figure(width: float, height: float) -> Figure:
+    """An empty figure of that many inches, which makes room for its own text."""
+    if not _offscreen.get():
+        from matplotlib import pyplot
+
+        return pyplot.figure(figsize=(width, height), layout="constrained")
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(width, height), layout="constrained")
+    FigureCanvasAgg(figure)
+    return figure
+
+
+@dataclass(frozen=True)
+class Panels:
+    """Axes to draw on, in reading order. On a user's figure, nothing is drawn that belongs to no axes."""
+
+    figure: Figure
+    axes: list[Axes]
+    columns: int
+    is_ours: bool
+
+    def is_left(self, index: int) -> bool:
+        """Whether this panel must name a y axis that all share."""
+        return not self.is_ours or index % self.columns == 0
+
+    def is_bottom(self, index: int) -> bool:
+        """Whether this panel must name an x axis that all share."""
+        return not self.is_ours or index + self.columns >= len(self.axes)
+
+    def title(self, text: str) -> None:
+        """Head a figure of our own with plain text."""
+        if self.is_ours:
+            self.figure.suptitle(wrapped(text, int(self.figure.get_figwidth() * 10)), fontsize=NORMAL + 1)
+
+    def note(self, text: str) -> None:
+        """Say what was left out: at the foot of our figure, or under the x label of a user's first axes."""
+        if self.is_ours:
+            self.figure.supxlabel(wrapped(text, int(self.figure.get_figwidth() * 14)), fontsize=SMALL)
+        else:
+            self.axes[0].set_xlabel(f"{self.axes[0].get_xlabel()}\n{wrapped(text, 45)}".strip())
+
+    def legend(self, handles: Sequence[Any], labels: Sequence[str], title: str | None = None) -> None:
+        """One legend, to the right. ``labels`` have been through :func:`plain`."""
+        rows = max(1, int((self.figure.get_figheight() - 0.9) / 0.19))
+        options: dict[str, Any] = {"fontsize": SMALL, "title_fontsize": SMALL, "frameon": False}
+        options |= {"title": title, "ncols": math.ceil(len(labels) / rows)}
+        # Older matplotlib drops a label that starts with an underscore, so the text is set afterwards.
+        blanks = [" "] * len(labels)
+        if self.is_ours and len(self.axes) > 1:
+            legend = self.figure.legend(handles, blanks, loc="outside right center", **options)
+        elif self.is_ours:
+            legend = self.axes[0].legend(handles, blanks, loc="upper left", bbox_to_anchor=(1, 1), **options)
+        else:
+            legend = self.axes[-1].legend(handles, blanks, **options)
+        for text, label in zip(legend.get_texts(), labels, strict=True):
+            text.set_text(label)
+
+
+def panels(
+    ax: Any,
+    count: int = 1,
+    *,
+    size: tuple[float, float] = (5.5, 3.6),
+    margin: tuple[float, float] = (1.0, 0.8),
+    columns: int | None = None,
+    choose: str = "patch=",
+    **subplot: Any,
+) -> Panels:
+    """``count`` panels: the user's ``ax``, or a grid in a figure of our own.
+
+    ``size`` is the inches of one panel, and ``margin`` the inches added once for names and legends. ``choose``
+    names the options that pick fewer panels. ``subplot`` goes to ``add_subplot``, as ``projection="3d"`` does.
+    """
+    if ax is not None:
+        return _users_panels(ax, count, choose)
+    if count > MOST_PANELS:
+        raise InputError(f"This figure would have {count} panels. Choose up to {MOST_PANELS} with {choose}.")
+    columns = min(count, columns or (count if count <= 3 else math.ceil(math.sqrt(count))))
+    rows = math.ceil(count / columns)
+    figure = new_figure(columns * size[0] + margin[0], rows * size[1] + margin[1])
+    grid = figure.add_gridspec(rows, columns)
+    axes = [figure.add_subplot(grid[divmod(index, columns)], **subplot) for index in range(count)]
+    for each in axes:
+        each.tick_params(labelsize=SMALL)
+    return Panels(figure, axes, columns, is_ours=True)
+
+
+def _users_panels(ax: Any, count: int, choose: str) -> Panels:
+    from matplotlib.axes import Axes
+
+    axes = [each for row in as_list(ax) for each in as_list(row)]
+    if not axes or not all(isinstance(each, Axes) for each in axes):
+        raise InputError(f"ax must be a matplotlib Axes or an array of them, not {described(ax)}.")
+    if len(axes) < count:
+        raise InputError(
+            f"This figure has {count} panels, but ax holds {len(axes)}. Give {count} axes, or choose "
+            f"fewer panels with {choose}."
+        )
+    # The figure of a subfigure is the whole one, which can be saved.
+    return Panels(axes[0].figure.figure, axes[:count], count, is_ours=False)
+
+
+def plain(text: Any, most: int = 32) -> str:
+    """A user's name as matplotlib must be given it: on one line, never mathematics, cut in the middle if long."""
+    words = " ".join("".join(c if c.isprintable() else " " for c in label_text(text)).split())
+    if len(words) > most:
+        words = f"{words[: most // 2]}…{words[len(words) - (most - 1) // 2 :]}"
+    return words.replace("$", r"\$")
+
+
+def plain_names(names: Iterable[Any], most: int = 32) -> list[str]:
+    """:func:`plain` for each. Names that cutting would make alike get their number, from 1."""
+    given = [label_text(name) for name in names]
+    spellings = Counter(plain(name, most) for name in set(given))
+    return [
+        plain(name, most) if spellings[plain(name, most)] == 1 else f"{plain(name, most - 4)} #{number}"
+        for number, name in enumerate(given, 1)
+    ]
+
+
+def wrapped(text: str, width: int, lines: int = 4) -> str:
+    """Plain text on up to ``lines`` lines of ``width`` letters."""
+    parts = textwrap.wrap(text, width)
+    parts[lines - 1 :] = [" ".join(parts[lines - 1 :])] if len(parts) >= lines else []
+    return "\n".join(plain(part, width) for part in parts)
+
+
+def text_inches(names: Iterable[str], size: float = SMALL) -> float:
+    """About how wide the longest name is."""
+    widths = (sum(0.62 if ord(letter) < 0x2E80 else 1.15 for letter in name) for name in names)
+    return max(widths, default=0) * size / 72
+
+
+def name_ticks(axes: Axes, which: str, names: Sequence[str], *, shown: bool = True) -> None:
+    """Put plain ``names`` at 0, 1, ... of axis "x" or "y". They thin out and turn to fit, at any size."""
+    from pylefko.plots.ticks import set_names
+
+    set_names(axes, which, names, shown)
+
+
+def panel_title(axes: Axes, text: str, inches: float = 3.0) -> None:
+    """Head a panel of about that width with a user's text."""
+    axes.set_title(wrapped(text, max(12, int(inches * 11.5)), lines=3), fontsize=SMALL + 1)
+
+
+def row_titles(labels: pd.DataFrame) -> list[str]:
+    """What tells each row of ``labels`` apart, such as "patch C, year 2004"."""
+    words = {"pop": "pop", "patch": "patch", "year2": "year"}
+    told = telling_labels(labels)
+    parts = [[f"{words[str(name)]} {text}" for text in column_text(told, str(name))] for name in told]
+    return [", ".join(row) for row in zip(*parts, strict=True)] or [
+        f"matrix {number + 1}" for number in range(len(labels))
+    ]
+
+
+def picked(labels: pd.DataFrame, **wanted: Any) -> list[int]:
+    """The rows of ``labels`` with the given ``patch=``, ``pop=`` or ``year=``: labels, never positions.
+
+    ``None`` takes all. Rows come in the order asked for.
+    """
+    rows = list(range(len(labels)))
+    for option, value in reversed(wanted.items()):
+        if absent(value):
+            continue
+        name = "year2" if option == "year" else option
+        if name not in labels:
+            raise InputError(f"{option} cannot be chosen: this object has no {option} labels.")
+        have = column_text(labels, name)
+        asked = list(dict.fromkeys(label_text(item) for item in as_list(value)))
+        if not asked or not set(asked) <= set(have):
+            wrong = listed(repr(item) for item in asked if item not in have) or "an empty list"
+            raise InputError(
+                f"{option} must be among {listed(map(repr, dict.fromkeys(have)), 30)}, not {wrong}."
+            )
+        rows = [row for item in asked for row in rows if have[row] == item]
+    if not rows:
+        given = [option for option, value in wanted.items() if not absent(value)]
+        raise InputError(f"Nothing has that {' and that '.join(given)} together.")
+    return rows
