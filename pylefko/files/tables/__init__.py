@@ -1,0 +1,1 @@
+"""Models from CSV files, Excel workbooks and folders of them."""
