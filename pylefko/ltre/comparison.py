@@ -11,6 +11,7 @@ from pylefko._errors import InputError, warn
 from pylefko.editing.coerce import as_model, bare_model
 from pylefko.editing.create import create_lM
 from pylefko.kernels.matrix_set import Floats, MatrixSet, is_sparse
+from pylefko.kernels.small_noise import moments
 from pylefko.objects.arguments import absent, positions
 from pylefko.objects.groups import (
     Series,
@@ -81,9 +82,18 @@ class Comparison:
         return is_sparse(self.model.A[0]) or (automatic if asked is None else asked)
 
     def result(
-        self, parts: dict[str, Any], by_patch: bool, observe: Callable[[], Any], append: bool = False
+        self,
+        parts: dict[str, Any],
+        by_patch: bool,
+        observe: Callable[[], Any],
+        append: bool = False,
+        *,
+        means: list[Floats] | None = None,
     ) -> LefkoLTRE:
-        """The parts as lefko3's object, with a row of labels for each patch or for each matrix."""
+        """The parts as lefko3's object, with a row of labels for each patch or for each matrix.
+
+        ``means`` has the mean rates of each patch, then of the reference, as the method weights the years.
+        """
         labels = self.model.labels
         if by_patch:
             firsts = [members[0] for members in patches_of(labels).values()]
@@ -92,6 +102,8 @@ class Comparison:
         elements = parts | stages | self.model._copied(*stages) | {"labels": labels.reset_index(drop=True)}
         result = LefkoLTRE._from_elements(elements | (self.model._copied("A", "U", "F") if append else {}))
         result._observe = observe
+        sides = np.vstack(means or [self.treatments.values, self.mean_reference])
+        result._differences = self.treatments.with_values(sides[:-1] - sides[-1])
         return result
 
 
@@ -146,6 +158,17 @@ class YearlyComparison:
             extra = [f"reference {number + 1}" for number in range(len(years), len(comparison.chosen))]
             reference = Series("", "", [*years, *extra][: len(comparison.chosen)], comparison.chosen)
         return cls(patches, reference, years, YearWeights(tweights, years), comparison.chosen_years)
+
+    def moments(self, weighted: bool, tol: float) -> list[tuple[Floats, Floats]]:
+        """The mean rates and the deviations of each patch, then of the reference. A chosen one has no weights."""
+        sides = [(patch, weighted) for patch in self.patches]
+        sides.append((self.reference, weighted and self.reference.is_mean))
+        return [
+            moments(
+                side.matrices.values, self.weights.of(side.years) if uneven else np.ones(len(side.years)), tol
+            )
+            for side, uneven in sides
+        ]
 
     def by_own_years(self) -> "YearlyComparison":
         """With the reference under its own years, where ltre3 gives it the treatments' years in order."""

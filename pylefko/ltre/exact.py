@@ -98,7 +98,10 @@ def ltre_exact(
         "design": kind,
         "explains": explains,
     }
-    return ExactLTRE._from_elements(elements | model._copied("ahstages", "hstages", "agestages"))
+    result = ExactLTRE._from_elements(elements | model._copied("ahstages", "hstages", "agestages"))
+    if kind != "random":
+        result._differences = matrices.with_values(np.diff(matrices.values, axis=0))
+    return result
 
 
 def _kind(design: Any, directional: Any, ref: Any) -> str:

@@ -83,7 +83,8 @@ def ltre_integrated(
     means, rests, differences, errors = (np.array(each) for each in zip(*runs, strict=True))
     parts = {"cont_mean": treatments.with_values(means).matrices(sparse)}
     parts["cont_sd"] = treatments.with_values(rests).matrices(sparse)
-    return comparison.result(parts, by_patch, partial(tuple, (differences, errors)))
+    long_run = [_long_run_mean(yearly, side) for side in (*yearly.patches, yearly.reference)]
+    return comparison.result(parts, by_patch, partial(tuple, (differences, errors)), means=long_run)
 
 
 def _along_growth(elements: MatrixSet, ends: Floats, scale: float) -> Floats:

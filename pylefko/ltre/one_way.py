@@ -107,4 +107,5 @@ def ltre3(
         parts = {name: contributions.matrices(as_sparse) for name, contributions in found.items()}
     rules.warn_of_effects()
     simulate = partial(simulated_differences, yearly, times, burnin, reference_weighted=not small_noise)
-    return comparison.result(parts, by_patch, simulate, append)
+    means = [mean for mean, _ in yearly.moments(weighted=small_noise, tol=tol)]
+    return comparison.result(parts, by_patch, simulate, append, means=means)

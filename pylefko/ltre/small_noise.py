@@ -6,7 +6,7 @@ import numpy as np
 
 from pylefko._errors import InputError
 from pylefko.analysis.eigenvectors import differentiable
-from pylefko.kernels.small_noise import Factors, moments
+from pylefko.kernels.small_noise import Factors
 from pylefko.ltre.comparison import YearlyComparison
 from pylefko.ltre.conventions import Published
 from pylefko.objects.pairs import PairMatrices, PairSet
@@ -16,11 +16,7 @@ def small_noise_parts(yearly: YearlyComparison, rules: Published, sparse: bool, 
     """The elements of the result: the mean term, the three pair terms, and log λ of the mean matrices."""
     if yearly.weights.is_chain:
         raise InputError("The small-noise LTRE takes years as independent, so tweights cannot be a matrix.")
-    weights = [yearly.weights.of(patch.years) for patch in yearly.patches]
-    years = yearly.reference.years
-    weights.append(yearly.weights.of(years) if yearly.reference.is_mean else np.ones(len(years)))
-    sides = zip([*yearly.patches, yearly.reference], weights, strict=True)
-    found = [moments(side.matrices.values, own, tol) for side, own in sides]
+    found = yearly.moments(weighted=True, tol=tol)
     means = yearly.reference.matrices.with_values(np.array([mean for mean, _ in found]))
     names = [*(patch.name for patch in yearly.patches), "the reference"]
     eigen = differentiable(means, lambda index: f"the mean matrix of {names[index]}")

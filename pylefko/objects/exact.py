@@ -1,5 +1,6 @@
 """The result of an exact LTRE."""
 
+from pylefko.kernels.matrix_set import MatrixSet
 from pylefko.objects.designs import Decomposition
 
 
@@ -21,3 +22,6 @@ class ExactLTRE(Decomposition):
 
     design: str
     explains: str
+
+    # In a fixed design, the treatment's rates less the reference's.
+    _differences: MatrixSet | None = None

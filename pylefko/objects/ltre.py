@@ -50,6 +50,8 @@ class LefkoLTRE(LefkoObject):
 
     # Works out the differences that were to be explained, and their errors. R's object has no place for them.
     _observe: Callable[[], Any] | None = None
+    # Each treatment's rates, or mean rates, less the reference's.
+    _differences: MatrixSet | None = None
 
     def to_frame(self) -> pd.DataFrame:
         """A tidy table: ``patch``, ``part``, ``from_stage``, ``to_stage`` and ``contribution``.

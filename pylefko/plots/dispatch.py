@@ -7,9 +7,23 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
+
 from pylefko._errors import InputError
+from pylefko.kernels.matrix_set import is_sparse
 from pylefko.objects.arguments import absent, choice, described
+from pylefko.objects.base import LefkoObject
+from pylefko.objects.model import LefkoMat
 from pylefko.objects.names import listed
+from pylefko.objects.perturbations import LefkoElas, LefkoSens
+from pylefko.objects.results import LefkoProj
+from pylefko.plots.elasticity_sums import elasticity_sums
+from pylefko.plots.fonts import cover_letters
+from pylefko.plots.growth import has_years, lambda_by_patch, lambda_by_year
+from pylefko.plots.life_cycle import life_cycle
+from pylefko.plots.ltre_kinds import ltre_kinds
+from pylefko.plots.matrices import model_maps, perturbation_maps
+from pylefko.plots.trajectories import trajectories
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,11 +37,32 @@ class Kind:
     applies: Callable[[Any], bool] = lambda obj: True
 
 
+def _is_bare(obj: Any) -> bool:
+    return is_sparse(obj) or (pd.api.types.is_list_like(obj) and not isinstance(obj, LefkoObject))
+
+
 # An object has the kinds of the nearest of its classes. The first that applies is the default.
-FIGURES: dict[type, dict[str, Kind]] = {}
+FIGURES: dict[type, dict[str, Kind]] = {
+    LefkoMat: {
+        "lambda": Kind(lambda_by_year),
+        "lambda_by_patch": Kind(lambda_by_patch, has_years),
+        "matrices": Kind(model_maps),
+        "life_cycle": Kind(life_cycle),
+    },
+    object: {
+        "matrices": Kind(model_maps, _is_bare),
+        "lambda": Kind(lambda_by_year, _is_bare),
+        "life_cycle": Kind(life_cycle, _is_bare),
+    },
+    LefkoSens: {"matrices": Kind(perturbation_maps)},
+    LefkoElas: {"matrices": Kind(perturbation_maps), "transitions": Kind(elasticity_sums)},
+    LefkoProj: {"trajectories": Kind(trajectories)},
+}
 
 
 def _figures_of(obj: Any) -> dict[str, Kind]:
+    if of_ltre := ltre_kinds(obj):
+        return {name: Kind(draw) for name, draw in of_ltre.items()}
     found = next((FIGURES[each] for each in type(obj).__mro__ if each in FIGURES), {})
     return {name: kind for name, kind in found.items() if kind.applies(obj)}
 
@@ -56,8 +91,9 @@ def plot(obj: Any, kind: str | None = None, ax: Any = None, **options: Any) -> F
     >>> import pylefko as pl
     >>> from matplotlib.figure import Figure
     >>> axes = Figure().subplots()
-    >>> pl.plot(pl.example("anthyllis"), "life_cycle", axes, patch="C").savefig  # doctest: +ELLIPSIS
-    <bound method Figure.savefig of ...>
+    >>> figure = pl.plot(pl.example("anthyllis"), "life_cycle", axes, patch="C")
+    >>> axes.get_title()
+    'Mean of 3 matrices of patch C'
     """
     figures = _figures_of(obj)
     if not figures:
@@ -67,7 +103,9 @@ def plot(obj: Any, kind: str | None = None, ax: Any = None, **options: Any) -> F
         )
     name = next(iter(figures)) if absent(kind) else choice(kind, "kind", list(figures))
     _check_options(name, figures[name].draw, options)
-    return figures[name].draw(obj, ax, **options)
+    figure = figures[name].draw(obj, ax, **options)
+    cover_letters(figure)
+    return figure
 
 
 def _check_options(kind: str, draw: Callable[..., Figure], options: dict[str, Any]) -> None:

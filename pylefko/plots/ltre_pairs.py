@@ -1,0 +1,156 @@
+"""A random design's covariances and their contributions, as heat maps and as surfaces."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pylefko._errors import InputError
+from pylefko.kernels.matrix_set import Floats, Ints
+from pylefko.objects.arguments import absent, choice, whole_number
+from pylefko.objects.linear_designs import RandomLTRE
+from pylefko.objects.names import column_text
+from pylefko.objects.rate_ltre import RateLTRE
+from pylefko.plots import style
+from pylefko.plots.heat import axis_names, heat_maps
+from pylefko.plots.ltre_terms import add_notes, short_rate
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_WORDS = {"covariance": "Covariance", "pairs": "Contribution to the variance of λ"}
+_MOST_WHOLE = 5  # stages, up to which a surface spans every element, as in Brault and Caswell (1993)
+_MOST_RATES = 2000
+
+
+@dataclass(frozen=True)
+class _Rates:
+    """The rates that are drawn. For each part, a table D (matrices, rates) such that DᵀD is that part."""
+
+    names: list[str]
+    factors: dict[str, Floats]
+    note: str
+    kept: Ints
+
+    def products(self, part: str) -> Floats:
+        return self.factors[part].T @ self.factors[part]
+
+
+def _rates(result: RandomLTRE | RateLTRE, by: str, top: Any) -> _Rates:
+    """Those that vary, or the ``top`` of them with the largest diagonal term of the part ``by``."""
+    top = min(whole_number(top, "top", 1), _MOST_RATES)
+    if isinstance(result, RandomLTRE):
+        scaled = np.asarray(result.deviations) / np.sqrt(len(result.deviations) - result.ddof)
+        factors = {"covariance": scaled, "pairs": scaled * result.varying["sensitivity"].to_numpy()}
+        stages = axis_names(result)
+        names = [f"{stages[col]} → {stages[row]}" for row, col in zip(*result._places(), strict=True)]
+        varying = np.arange(len(names))
+    else:
+        factors = {"pairs": np.asarray(result["effects"])}
+        names = [short_rate(rate) for rate in column_text(result.contributions, "rate")]
+        varying = np.flatnonzero(result.contributions["variance"].to_numpy() > 0)
+    if not len(varying):
+        raise InputError("No rate varies among these matrices, so there are no covariances to draw.")
+    sizes = np.square(factors[by][:, varying]).sum(axis=0)
+    kept = np.sort(varying[np.argsort(-sizes, kind="stable")[:top]])
+    largest = "variance" if by == "covariance" else "variance term"
+    note = f"The {top} of {len(varying)} varying rates with the largest {largest}." * (len(varying) > top)
+    return _Rates(
+        [names[index] for index in kept], {part: each[:, kept] for part, each in factors.items()}, note, kept
+    )
+
+
+def covariance(result: RandomLTRE, ax: Any = None, *, top: int = 25) -> Figure:
+    """The covariance of each pair of rates that vary."""
+    return _heat(result, ax, "covariance", top)
+
+
+def pairs(result: RandomLTRE | RateLTRE, ax: Any = None, *, top: int = 25) -> Figure:
+    """What each pair of rates contributes to the variance of λ."""
+    return _heat(result, ax, "pairs", top)
+
+
+def _heat(result: RandomLTRE | RateLTRE, ax: Any, part: str, top: int) -> Figure:
+    rates = _rates(result, part, top)
+    grid = heat_maps(
+        [rates.products(part)],
+        rates.names,
+        [""],
+        ax,
+        label=_WORDS[part],
+        scale="signed",
+        axis_labels=("", ""),
+        things="rates",
+    )
+    add_notes(grid, rates.note)
+    return grid.figure
+
+
+def surface(
+    result: RandomLTRE | RateLTRE, ax: Any = None, *, part: str | None = None, top: int = 25
+) -> Figure:
+    """The covariances beside their contributions, over numbered rates. A key names the numbers."""
+    from matplotlib.lines import Line2D
+
+    held = list(_WORDS) if isinstance(result, RandomLTRE) else ["pairs"]
+    parts = held if absent(part) else [choice(part, "part", held)]
+    rates = _rates(result, parts[-1], min(whole_number(top, "top", 1), 60))
+    places, side = np.arange(len(rates.names)), len(rates.names)
+    if isinstance(result, RandomLTRE) and (size := result.cont_elements.shape[0]) <= _MOST_WHOLE:
+        rows, cols = result._places()
+        places, side = (cols * size + rows)[rates.kept], size**2
+    key = [
+        f"{place + 1}: {name}" for place, name in zip(places, style.plain_names(rates.names, 56), strict=True)
+    ]
+    beside = (style.text_inches(key) + 0.7) * (1 + (len(key) > 25) + (len(key) > 50))
+    grid = style.panels(
+        ax, len(parts), size=(4.8, 5.0), margin=(beside, 0.7), choose="part=", projection="3d"
+    )
+    if any(axes.name != "3d" for axes in grid.axes):
+        raise InputError('A surface needs 3D axes: make them with projection="3d", or use kind="pairs".')
+    for axes, each in zip(grid.axes, parts, strict=True):
+        heights = np.zeros((side, side))
+        heights[np.ix_(places, places)] = rates.products(each)
+        _surface(axes, heights, _WORDS[each])
+    grid.legend([Line2D([], [], linestyle="")] * len(key), key, "Rates that vary")
+    add_notes(grid, rates.note)
+    return grid.figure
+
+
+def _surface(axes: Any, heights: Floats, title: str) -> None:
+    from matplotlib import colors, ticker
+
+    # A rim of zeros gives the first and the last rate a whole peak.
+    rimmed = np.pad(heights, 1)
+    largest = np.abs(heights).max() or 1.0
+    power = int(np.floor(np.log10(largest)))
+    shades = colors.LinearSegmentedColormap.from_list(
+        "signed", [style.NEGATIVE, "white", style.POSITIVE], N=255
+    )
+    across, along = np.meshgrid(*[np.arange(len(rimmed))] * 2)
+    # A face has the colour of its mean height, which is a quarter of a lone peak's.
+    axes.plot_surface(
+        across,
+        along,
+        rimmed,
+        rstride=1,
+        cstride=1,
+        cmap=shades,
+        vmin=-largest / 4,
+        vmax=largest / 4,
+        edgecolor="0.35",
+        linewidth=0.25,
+    )
+    axes.view_init(elev=30, azim=-37.5)
+    axes.set_box_aspect(None, zoom=0.88)
+    numbers = list(range(1, len(heights) + 1, -(-len(heights) // 6)))
+    axes.set(xticks=numbers, yticks=numbers, xlim=(0, len(heights) + 1), ylim=(0, len(heights) + 1))
+    axes.set_xlabel("Rate", fontsize=style.SMALL + 1)
+    axes.set_ylabel("Rate", fontsize=style.SMALL + 1)
+    axes.zaxis.set_major_locator(ticker.MaxNLocator(5))
+    axes.zaxis.set_major_formatter(
+        lambda value, _: f"{round(value / 10.0**power, 6) + 0:g}".replace("-", "−")
+    )
+    style.panel_title(axes, f"{title} (× {10.0**power:g})" if power else title, 4.5)
