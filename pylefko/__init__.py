@@ -56,6 +56,8 @@ from pylefko.objects.results import (
     LefkoMatList,
     LefkoProj,
 )
+from pylefko.plots.dispatch import plot
+from pylefko.plots.image import image3
 from pylefko.projection.append import append_lP
 from pylefko.projection.curves import beverton3, logistic3, ricker3, usher3
 from pylefko.projection.density_table import density_input
@@ -99,6 +101,7 @@ __all__ = [
     "example",
     "from_r",
     "hist_null",
+    "image3",
     "lambda3",
     "lmean",
     "load",
@@ -113,6 +116,7 @@ __all__ = [
     "ltre_regression",
     "markov_run",
     "matrix_interp",
+    "plot",
     "projection3",
     "r_converter",
     "read_rdata",

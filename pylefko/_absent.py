@@ -31,7 +31,6 @@ FIELD_DATA = frozenset(
         ),
     }
 )
-DRAWING = frozenset({"image3"})
 
 
 class AbsentFunctionError(PylefkoError, AttributeError):
@@ -43,11 +42,6 @@ class AbsentImportError(PylefkoError, ImportError):
 
 
 def _advice(name: str) -> str:
-    if name in DRAWING:
-        return (
-            f"pylefko does not have lefko3's {name} yet. Draw in R: save the object with "
-            f'pylefko.write_rds(mpm, "mpm.rds"), and call {name}(readRDS("mpm.rds")) there.'
-        )
     return (
         f"pylefko does not have lefko3's {name}: it analyses matrices, and does not work on field data or "
         f'vital rate models. Use {name} and build the model in R, save it with saveRDS(mpm, "mpm.rds"), and '
@@ -60,7 +54,7 @@ def missing_attribute(name: str) -> ModuleType:
     if name == "validation":
         # Loaded on first use, to keep `import pylefko` quick.
         return importlib.import_module("pylefko.validation")
-    if name not in FIELD_DATA | DRAWING:
+    if name not in FIELD_DATA:
         raise AttributeError(f"module 'pylefko' has no attribute {name!r}")
     # `from pylefko import name` would swap an AttributeError for a message of its own, and no class can be
     # both that and an ImportError. So tell the two uses apart by who is asking.

@@ -8,7 +8,7 @@ import warnings
 import pytest
 
 import pylefko as pl
-from pylefko._absent import DRAWING, FIELD_DATA
+from pylefko._absent import FIELD_DATA
 from pylefko.kernels.random import shared_stream_kept
 from pylefko.validation.judging import check
 from pylefko.validation.outcomes import Status
@@ -27,7 +27,7 @@ def test_the_statuses_are_true():
     assert len(STATUSES) == 58
     assert having("present") == set(pl.__all__) & set(STATUSES)
     assert having("present") == {name for name in STATUSES if hasattr(pl, name)}
-    assert (having("in R"), having("not yet")) == (FIELD_DATA, DRAWING)
+    assert (having("in R"), having("not yet")) == (FIELD_DATA, set())
 
 
 def test_the_page_lists_lefko3s_functions():
@@ -49,7 +49,9 @@ def test_the_python_beside_the_r_runs():
             exec(code, {"pl": pl, "copy": copy, "mpm": pl.example("anthyllis")})
 
 
-@pytest.mark.parametrize(("name", "advice"), [("rlefko2", "saveRDS.*pylefko.load"), ("image3", "write_rds")])
+@pytest.mark.parametrize(
+    ("name", "advice"), [("rlefko2", "saveRDS.*pylefko.load"), ("modelsearch", "build the model in R")]
+)
 def test_an_absent_function_says_what_to_do(name, advice):
     for code, kind in ((f"pl.{name}()", AttributeError), (f"from pylefko import {name}", ImportError)):
         with pytest.raises(kind, match=f"does not have lefko3's {name}.*{advice}") as caught:

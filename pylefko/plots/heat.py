@@ -46,13 +46,15 @@ def heat_maps(
     things: str = "stages",
     columns: int | None = None,
     choose: str = "patch=",
+    notes: Sequence[str] = (),
 ) -> style.Panels:
     """A panel for each square matrix, dense or sparse, all on one scale. Names and titles are raw text.
 
     "signed" is symmetric around zero. Zero is white on every scale, and a missing value grey. ``label`` names
     the colour bar, and ``things`` the rows, in the note on what was left out.
     """
-    cells, ticks, notes = _fitted(matrices, style.plain_names(short_names(names)), things)
+    cells, ticks, omissions = _fitted(matrices, style.plain_names(short_names(names)), things)
+    notes = [*notes, *omissions]
     is_numbered = len(ticks) <= _MOST_NUMBERED and scale != "nonzero" and ax is None
     side = _side(len(ticks), len(cells), is_numbered)
     room = style.text_inches(ticks)
@@ -69,6 +71,9 @@ def heat_maps(
         image = axes.imshow(
             values, cmap=colours, norm=norm, interpolation="nearest", aspect="auto", origin="upper"
         )
+        if scale == "log":  # where a missing value would be white, like a zero
+            for row, col in np.argwhere(np.isnan(values)):
+                axes.fill_between([col - 0.5, col + 0.5], row - 0.5, row + 0.5, color="0.6", linewidth=0)
         axes.grid(False)
         # Names under a panel with a gap beneath it would push the whole last row away.
         is_bottom = not grid.is_ours or index // grid.columns == (len(cells) - 1) // grid.columns
@@ -81,7 +86,7 @@ def heat_maps(
         if is_numbered:
             _write_numbers(axes, values, image)
     if scale == "nonzero":
-        notes.insert(0, f"Coloured cells have a {label.lower()} that is not zero.")
+        notes.insert(0, "Coloured cells are not zero.")
     else:
         _colour_bar(grid, image, label, scale)
     if notes:
