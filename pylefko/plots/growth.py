@@ -115,6 +115,8 @@ def lambda_by_year(
     _finish(grid, ticks, "Year", lines, entries)
     if summed is None:
         grid.note("Choose one population with pop= to see its mean and stochastic growth.")
+    elif np.isnan(growth.mean[summed]) and max(map(len, growth.years)) > 1:
+        grid.note("Mean and stochastic growth are left out, as a rate is missing or below 0.")
     return grid.figure
 
 

@@ -65,7 +65,7 @@ def life_cycle(
         size = (5.5 + style.text_inches(style.plain_names(names)), min(max(0.17 * count, 4.5), 14))
     grid = style.panels(ax, size=size, margin=(1.3, 0.7))
     axes = grid.axes[0]
-    width, height = axes.bbox.size / grid.figure.dpi
+    width, height = axes.bbox.width / grid.figure.dpi, axes.bbox.height / grid.figure.dpi
     if count <= _MOST_IN_A_ROW and width >= 0.85 * count and height >= 0.6 * count:
         _in_a_row(axes, arrows, names)
     else:
@@ -102,7 +102,7 @@ def _arrows(model: LefkoMat, rows: list[int]) -> tuple[list[Arrow], list[str]]:
     arrows, count = [], 0
     for is_fecundity, part in zip((False, True), parts, strict=True):
         values = part.values[0]
-        count += np.count_nonzero(values)
+        count += int(np.count_nonzero(values))
         for index in np.argsort(-values, kind="stable")[: min(np.count_nonzero(values), _MOST_ARROWS)]:
             arrows.append(Arrow(int(part.cols[index]), int(part.rows[index]), values[index], is_fecundity))
     if len(arrows) < count:

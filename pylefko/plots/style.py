@@ -27,6 +27,7 @@ POSITIVE, NEGATIVE, GREY = "#0072B2", "#D55E00", "#666666"
 MARKERS = "os^Dv"
 SMALL, NORMAL = 8, 10  # type sizes, in points
 MOST_PANELS = 60
+_FIRST_WIDE_LETTER = 0x2E80  # Chinese, Japanese and Korean letters are about twice as wide
 
 _offscreen: ContextVar[bool] = ContextVar("offscreen figures", default=False)
 
@@ -82,21 +83,26 @@ class Panels:
         if self.is_ours:
             self.figure.supxlabel(wrapped(text, int(self.figure.get_figwidth() * 14)), fontsize=SMALL)
         else:
-            self.axes[0].set_xlabel(f"{self.axes[0].get_xlabel()}\n{wrapped(text, 45)}".strip())
+            axes = self.axes[0]
+            words = wrapped(text, max(25, int(axes.bbox.width / self.figure.dpi * 13)), lines=8)
+            axes.set_xlabel(f"{axes.get_xlabel()}\n{words}".strip(), fontsize=SMALL)
 
     def legend(self, handles: Sequence[Any], labels: Sequence[str], title: str | None = None) -> None:
         """One legend, to the right. ``labels`` have been through :func:`plain`."""
-        rows = max(1, int((self.figure.get_figheight() - 0.9) / 0.19))
+        inches = (
+            self.figure.get_figheight() - 0.9 if self.is_ours else self.axes[-1].bbox.height / self.figure.dpi
+        )
+        rows = max(4, int(inches / 0.19))
         options: dict[str, Any] = {"fontsize": SMALL, "title_fontsize": SMALL, "frameon": False}
         options |= {"title": title, "ncols": math.ceil(len(labels) / rows)}
         # Older matplotlib drops a label that starts with an underscore, so the text is set afterwards.
         blanks = [" "] * len(labels)
         if self.is_ours and len(self.axes) > 1:
             legend = self.figure.legend(handles, blanks, loc="outside right center", **options)
-        elif self.is_ours:
-            legend = self.axes[0].legend(handles, blanks, loc="upper left", bbox_to_anchor=(1, 1), **options)
+        elif self.figure.get_layout_engine():  # which makes room beside the axes
+            legend = self.axes[-1].legend(handles, blanks, loc="upper left", bbox_to_anchor=(1, 1), **options)
         else:
-            legend = self.axes[-1].legend(handles, blanks, **options)
+            legend = self.axes[-1].legend(handles, blanks, **options | {"frameon": True})
         for text, label in zip(legend.get_texts(), labels, strict=True):
             text.set_text(label)
 
@@ -165,6 +171,8 @@ def plain_names(names: Iterable[Any], most: int = 32) -> list[str]:
 
 def wrapped(text: str, width: int, lines: int = 4) -> str:
     """Plain text on up to ``lines`` lines of ``width`` letters."""
+    if any(ord(letter) >= _FIRST_WIDE_LETTER for letter in text):
+        width = int(width * 0.62 * len(text) / (text_inches([text], 72)))
     parts = textwrap.wrap(text, width)
     parts[lines - 1 :] = [" ".join(parts[lines - 1 :])] if len(parts) >= lines else []
     return "\n".join(plain(part, width) for part in parts)
@@ -172,7 +180,7 @@ def wrapped(text: str, width: int, lines: int = 4) -> str:
 
 def text_inches(names: Iterable[str], size: float = SMALL) -> float:
     """About how wide the longest name is."""
-    widths = (sum(0.62 if ord(letter) < 0x2E80 else 1.15 for letter in name) for name in names)
+    widths = (sum(0.62 if ord(letter) < _FIRST_WIDE_LETTER else 1.15 for letter in name) for name in names)
     return max(widths, default=0) * size / 72
 
 
