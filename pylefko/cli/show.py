@@ -12,8 +12,12 @@ import pandas as pd
 from pylefko._errors import PylefkoError
 from pylefko.analysis.growth import lambda3
 from pylefko.cli.text import table
-from pylefko.files.load import as_bare_model, named_value
-from pylefko.files.r_files import read_file
+from pylefko.files.load import as_bare_model, load, named_value, stages_in
+from pylefko.files.matlab.read import is_matlab
+from pylefko.files.r_files import as_path, read_file
+from pylefko.files.tables.cells import is_table
+from pylefko.files.tables.read import RATE_LAYOUTS, find_tables, model_of
+from pylefko.files.tables.stage_table import stage_table
 from pylefko.objects.base import LefkoObject
 from pylefko.objects.display import Overview, describe, one_line, overview
 from pylefko.objects.groups import patches_of
@@ -36,22 +40,55 @@ _TABLE_COLUMNS = 8
 
 @click.command()
 @click.argument("file", type=click.Path(path_type=Path))
-@click.option("--name", help="Which object of an R workspace to describe.")
+@click.option("--name", help="Which object of a workspace, or sheet of a workbook, to describe.")
+@click.option("--stages", type=click.Path(path_type=Path), help="A table of stages, with a row for each.")
+@click.option("--encoding", help="The code page of a text file that is not Unicode, such as cp1250.")
 @click.option(
     "--max-bytes", type=click.IntRange(1), default=DEFAULT_LIMITS.max_bytes, help="Limit on unpacked size."
 )
 @click.option(
     "--max-depth", type=click.IntRange(1), default=DEFAULT_LIMITS.max_depth, help="Limit on nesting."
 )
-def show(file: Path, name: str | None, max_bytes: int, max_depth: int) -> None:
-    """Say what is in an RDS or RData file. No code in it is run."""
-    content = read_file(file, max_bytes, max_depth)
-    if content.workspace and name is None:
-        parts = _workspace(content.objects)
+def show(
+    file: Path, name: str | None, stages: Path | None, encoding: str | None, max_bytes: int, max_depth: int
+) -> None:
+    """Say what is in an R file, a table, a folder of tables or a MATLAB file. No code in it is run."""
+    source = as_path(file)
+    if is_matlab(source):
+        parts = [
+            "MATLAB file",
+            _as_read(load(file, name, stages=stages, encoding=encoding, max_bytes=max_bytes)),
+        ]
+    elif is_table(source):
+        tables = find_tables(source, name, encoding, max_bytes)
+        if tables.of("stages") and not tables.of(*RATE_LAYOUTS):
+            parts = [str(tables), *(_first_rows(stage_table(sheet)) for sheet in tables.of("stages"))]
+        else:
+            parts = [str(tables), _as_read(model_of(tables, stages_in(stages, encoding), max_bytes))]
+    elif stages is not None:
+        parts = [
+            _as_read(
+                load(file, name, stages=stages, encoding=encoding, max_bytes=max_bytes, max_depth=max_depth)
+            )
+        ]
     else:
-        value = named_value(content, name, file)
-        parts = [_details(value, _decoded(value), name)]
-    click.echo("\n\n".join([_format(content), *parts]))
+        parts = _r_file(read_file(file, max_bytes, max_depth), name, file)
+    click.echo("\n\n".join(parts))
+
+
+def _as_read(model: LefkoMat) -> str:
+    """A model made from bare rates, with the stages that decide what counts as fecundity."""
+    rows, frame = list(_model(model)), model.ahstages
+    for label, status in (("reproductive", "repstatus"), ("offspring", "entrystage")):
+        rows.append((label, _counted(column_text(frame[frame[status] == 1], "stage"))))
+    return Overview("A model", [row for row in rows if row[0] != "also"]).as_text()
+
+
+def _r_file(content: RFile, name: str | None, file: Path) -> list[str]:
+    if content.workspace and name is None:
+        return [_format(content), *_workspace(content.objects)]
+    value = named_value(content, name, file)
+    return [_format(content), _details(value, _decoded(value), name)]
 
 
 def _format(file: RFile) -> str:

@@ -1,5 +1,6 @@
 """Finding the model or result in a file."""
 
+import os
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,10 +8,16 @@ import numpy as np
 
 from pylefko._errors import InputError
 from pylefko.editing.coerce import as_model
-from pylefko.files.r_files import FilePath, read_file
-from pylefko.objects.arguments import as_list, described
+from pylefko.files.assemble import assemble
+from pylefko.files.matlab.read import is_matlab, load_matlab
+from pylefko.files.r_files import FilePath, as_path, read_file
+from pylefko.files.tables.cells import is_table
+from pylefko.files.tables.read import find_tables, model_of
+from pylefko.files.tables.stage_table import stage_sheet
+from pylefko.objects.arguments import as_list, described, whole_number
 from pylefko.objects.display import describe, one_line
 from pylefko.objects.model import LefkoMat
+from pylefko.objects.names import stage_names
 from pylefko.objects.r_shapes import CLASSES, decode, is_database, lefko_class
 from pylefko_compat.codec import DEFAULT_LIMITS
 from pylefko_compat.convert import RArray
@@ -27,17 +34,26 @@ def load(
     path: FilePath,
     name: str | None = None,
     *,
+    stages: Any = None,
+    encoding: str | None = None,
     max_bytes: int = DEFAULT_LIMITS.max_bytes,
     max_depth: int = DEFAULT_LIMITS.max_depth,
 ) -> Any:
-    """Load a model, another lefko3 object or a COMPADRE database from an RDS or RData file.
+    """Load a model from a table or a MATLAB file, or any lefko3 object or COMPADRE database from an R file.
 
     Parameters
     ----------
     path
-        The file. Its content tells its format; its ending does not matter.
+        An RDS, RData, CSV, TSV, Excel or MATLAB file, or a folder of tables. Its content tells its format. A
+        table is long (a row for each transition), square, or wide (the columns ``a11``, ``a12``, ...).
     name
-        The object to take from a workspace. It is needed only if there is more than one to choose from.
+        The object to take from a workspace, if there is more than one to choose from, or the one sheet to
+        take from a workbook.
+    stages
+        For matrices that come without one, a stage frame, a DataFrame with a row for each stage, or the path
+        of such a table. What it leaves out is inferred, and an :class:`AssumptionWarning` says so.
+    encoding
+        The code page of a text file that is not Unicode, such as ``"cp1250"``.
     max_bytes, max_depth
         Limits on the unpacked size of the file and on how deeply its values nest.
 
@@ -59,13 +75,37 @@ def load(
     """
     if name is not None and not isinstance(name, str):
         raise InputError(f"name must be the name of an object, not {described(name)}.")
+    if encoding is not None and not isinstance(encoding, str):
+        raise InputError(f"encoding must be the name of a code page, not {described(encoding)}.")
+    source, max_bytes = as_path(path), whole_number(max_bytes, "max_bytes", 1)
+    stages = stages_in(stages, encoding)
+    if is_matlab(source):
+        return load_matlab(source, name, stages=stages, encoding=encoding, max_bytes=max_bytes)
+    if is_table(source):
+        return model_of(find_tables(source, name, encoding, max_bytes), stages, max_bytes)
     file = read_file(path, max_bytes, max_depth)
     if file.workspace and name is None:
         name = _only_choice(file.objects, path)
     value = named_value(file, name, path)
-    if file.workspace:
-        return _as_object(value, f"{name!r} in {path}", "read_rdata")
-    return _as_object(value, str(path), "read_rds")
+    place, reader = (f"{name!r} in {path}", "read_rdata") if file.workspace else (str(path), "read_rds")
+    found = _as_object(value, place, reader)
+    if stages is None:
+        return found
+    if _has_own_class(value) or not isinstance(found, LefkoMat):
+        raise InputError(
+            f"stages describes bare matrices, but {place} holds {describe(found)}. Leave it out."
+        )
+    return assemble(found.A, found.labels, stage_names(found), stages=stages, source=place)
+
+
+def stages_in(path: Any, encoding: str | None) -> Any:
+    """The table of stages in a file, which may be an R file. Any other value as it is."""
+    if not isinstance(path, str | os.PathLike):
+        return path
+    if is_table(as_path(path)):
+        return stage_sheet(path, encoding)
+    found = load(path)
+    return found.ahstages if isinstance(found, LefkoMat) else found
 
 
 def named_value(file: RFile, name: str | None, path: FilePath) -> RValue:

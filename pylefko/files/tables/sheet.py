@@ -67,6 +67,11 @@ def key(text: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text.casefold().replace("+1", "plus1"))))
 
 
+def folded(name: str) -> str:
+    """A name without its letter case and spaces."""
+    return "".join(name.casefold().split())
+
+
 def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell.replace("−", "-")) is not None
 
@@ -93,6 +98,7 @@ class Sheet:
     rows: list[Row]
     separator: str = ""
     code_page: str = ""
+    file: str = ""
     notes: list[str] = field(default_factory=list)
 
     def error(self, row: Row, problem: str) -> InputError:

@@ -102,4 +102,4 @@ def read_text(data: bytes, path: Path, encoding: str | None) -> Sheet:
     declared = _DECLARED.match(text)
     text = text[declared.end() :] if declared else text
     separator = declared[1] if declared and declared[1] != '"' else _separator(text, path)
-    return Sheet(tidy(path.stem), str(path), _rows(text, separator, path), separator, code_page)
+    return Sheet(tidy(path.stem), str(path), _rows(text, separator, path), separator, code_page, path.name)

@@ -55,7 +55,7 @@ def _sheet(page: Any, formulas: Any, path: Path) -> Sheet:
         Row(number, [cells.get(column, "") for column in range(1, max(cells) + 1)])
         for number, cells in sorted(found.items())
     ]
-    sheet = Sheet(tidy(page.title), f"{path}, sheet {page.title!r}", rows)
+    sheet = Sheet(tidy(page.title), f"{path}, sheet {page.title!r}", rows, file=path.name)
     if page.sheet_state != "visible":
         sheet.note(f"The sheet {page.title!r} is hidden, and was read too.")
     return sheet

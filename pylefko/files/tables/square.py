@@ -1,0 +1,187 @@
+"""Square tables: matrices as they are printed, alone or stacked under titles."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from pylefko.files.tables.block import Block
+from pylefko.files.tables.headings import LABEL_ROLES, Section, note_footer, role_of, title_text
+from pylefko.files.tables.sheet import DATE_ADVICE, MISSING, Row, Sheet, folded, is_number, key
+from pylefko.objects.names import listed
+
+# What R, pandas and Excel call rows and columns that have no names.
+_NUMBERED = re.compile(r"(?:v|x|col|column|\[,?)?\s?(\d+)(?:,?\])?", re.IGNORECASE)
+_ROWS_ARE_FROM = ("fromto", "fromstage", "fromstagetostage")
+
+
+def _is_rate(cell: str) -> bool:
+    """Whether it stands where a rate does, even if it cannot be used as one."""
+    is_formula = getattr(cell, "problem", DATE_ADVICE) != DATE_ADVICE
+    return is_number(cell) or is_formula or (bool(cell) and cell.casefold() in MISSING)
+
+
+def _holds_rates(row: Row) -> bool:
+    return sum(map(_is_rate, row.cells)) > 1
+
+
+def has_rates(sheet: Sheet) -> bool:
+    return any(map(_holds_rates, sheet.rows))
+
+
+def _counts(names: list[str]) -> bool:
+    numbers = [int(found[1]) if (found := _NUMBERED.fullmatch(name)) else -1 for name in names]
+    return numbers[0] in (0, 1) and numbers == list(range(numbers[0], numbers[0] + len(names)))
+
+
+def _named_size(rows: list[Row], index: int) -> int:
+    """The number of stages, if the row ends in the names that the next rows begin with, and otherwise 0."""
+    cells = [folded(rows[index][column]) for column in rows[index].filled]
+    for size in range(len(cells), max(1, len(cells) - 6), -1):
+        body, corner, names = rows[index + 1 : index + 1 + size], cells[:-size], set(cells[-size:])
+        if len(body) == len(names) == size and not any(is_number(cell) and len(cell) != 4 for cell in corner):
+            column = max(row.filled[-1] for row in body) - size
+            if {folded(row[column]) for row in body} == names:
+                return size
+    return 0
+
+
+def _is_header(rows: list[Row], index: int) -> bool:
+    cells = [rows[index][column] for column in rows[index].filled]
+    if len(cells) < 2 or index + 1 == len(rows):
+        return False
+    if len(set(cells)) >= len(cells) - 1 and _named_size(rows, index):
+        return True
+    below = rows[index + 1]
+    if (
+        all(map(str.isdecimal, cells))
+        and _counts(cells)
+        and (index == 0 or not _holds_rates(rows[index - 1]))
+    ):
+        run = next((at for at, row in enumerate(rows[index:]) if not _holds_rates(row)), len(rows) - index)
+        return run == len(cells) + 1
+    is_text = not all(map(_is_rate, cells[1:])) and not any(
+        is_number(cell) and not cell.lstrip("0").isdecimal() for cell in cells[1:]
+    )
+    fits = _holds_rates(below) and len(cells) >= len(below.filled) - 1
+    return is_text and fits and not _named_size(rows, index + 1)
+
+
+def _runs(sheet: Sheet) -> Iterator[tuple[Section, int]]:
+    """Each run of rows of rates, and the number of stages if its header shows it."""
+    rows, index = sheet.rows, 0
+    titles: list[str] = []
+    above: list[Row] = []
+    while index < len(rows):
+        header, size = Row(rows[index].number, []), 0
+        if _is_header(rows, index):
+            header, size, index = rows[index], _named_size(rows, index), index + 1
+        elif not _holds_rates(rows[index]):
+            above.append(rows[index])
+            index += 1
+            continue
+        end = index + max(size, 1)
+        while end < len(rows) and (
+            (_holds_rates(rows[end]) and not _is_header(rows, end))
+            or (end - index < len(header.filled) - 1 and len(rows[end].filled) > 1)
+        ):
+            end += 1
+        # A title holds until another takes its place: a site's may stand above those of several years.
+        titles = [title_text(row) for row in reversed(above)] + titles[len(above) :]
+        yield Section(sheet, titles, header, rows[index:end]), size
+        above, index = [], end
+    note_footer(sheet, above)
+
+
+def square_blocks(sheet: Sheet) -> list[Block]:
+    runs = [(table, _rate_columns(table, size)) for table, size in _runs(sheet)]
+    cells = [(row, column) for table, columns in runs for row in table.body for column in columns]
+    for table, columns in runs:
+        if len(table.body) % len(columns) or len(columns) < 2:
+            raise sheet.error(
+                table.body[0],
+                f"the rates from here on are not a square matrix: they have {len(table.body)} rows and "
+                f"{len(columns)} columns. A long table needs the columns from, to and rate, and a wide one "
+                "a11, a12 and so on.",
+            )
+    values = iter(sheet.numbers(cells))
+    return [
+        _block(table, table.body[start : start + len(columns)], columns, values)
+        for table, columns in runs
+        for start in range(0, len(table.body), len(columns))
+    ]
+
+
+def _rate_columns(table: Section, size: int) -> range:
+    """Where the rates are. The header is moved over them if it has no corner, as R's write.table has it."""
+    header, body = table.header, table.body
+    end = max(row.filled[-1] for row in body) + 1
+    if header.cells and header[0] and header.filled[-1] + 2 == end and all(row[end - 1] for row in body):
+        header = table.header = Row(header.number, ["", *header.cells])
+    if size:
+        return range(end - size, end)
+    end = max(end, header.filled[-1] + 1 if header.cells else 0)
+
+    def is_label(column: int) -> bool:
+        cells = [row[column] for row in body]
+        if header.cells and (not header[column] or role_of(header[column]) in LABEL_ROLES):
+            return True
+        if not any(cells):
+            return not header[column]
+        is_text = 2 * sum(bool(cell) and not _is_rate(cell) for cell in cells) > len(cells)
+        return is_text or (end - column == len(body) + 1 and _counts(cells))
+
+    return range(next((column for column in range(end - 1) if not is_label(column)), end - 1), end)
+
+
+def _block(table: Section, rows: list[Row], columns: range, values: Iterator[float]) -> Block:
+    sheet, header, size = table.sheet, table.header, len(columns)
+    matrix = np.array([next(values) for _ in range(size**2)]).reshape(size, size)
+    leading = Section(sheet, [], Row(header.number, header.cells[: columns.start]), table.body)
+    roles = leading.roles(["part", *LABEL_ROLES])
+    others = [at for at in range(columns.start) if at not in roles.values() and any(row[at] for row in rows)]
+    labels = table.labels(rows[0], roles)
+    for row in rows:
+        if changed := [role for role, at in roles.items() if row[at] not in ("", rows[0][at])]:
+            raise sheet.error(row, f"the {changed[0]} changes within a matrix of {size} rows.")
+    side = [sheet.text(row, others[-1], "stage") for row in rows] if others else None
+    top = [sheet.text(header, column, "stage") for column in columns] if header.cells else None
+    names, order = _stage_names(table, rows, top, side)
+    matrix = matrix[order]
+    corner = header[others[-1]] if others else ""
+    if key(corner) in _ROWS_ARE_FROM:
+        sheet.note(f"As the corner says {corner!r}, each row is taken as the stage now (from).")
+        matrix = matrix.T
+    beside = [rows[0][at] for at in others[:-1] if not _counts([row[at] for row in table.body])]
+    titles = [" ".join(beside), str(corner), *table.titles]
+    return Block(sheet, rows[0], labels, titles, table.part(rows[0], roles), names, matrix)
+
+
+def _r_name(name: str) -> str:
+    """What R's read.csv makes of a heading."""
+    return re.sub(r"[^\w.]", ".", name if name[0].isalpha() else f"X{name}")
+
+
+def _stage_names(
+    table: Section, rows: list[Row], top: list[str] | None, side: list[str] | None
+) -> tuple[list[str] | None, list[int]]:
+    """The stages in the order of the columns, and the row of each."""
+    as_given = list(range(len(rows)))
+    if top and side and top == list(map(_r_name, side)) and not _counts(top):
+        return side, as_given
+    if not (top and side and sorted(top) == sorted(side) and (top != side or top[0] in ("0", "1"))):
+        top, side = (None if names is None or _counts(names) else names for names in (top, side))
+    for names, row in ((top, table.header), (side, rows[0])):
+        if names and (twice := [name for name in names if names.count(name) > 1]):
+            raise table.sheet.error(row, f"the stage {twice[0]!r} is given twice.")
+    if top is None or side is None:
+        return top or side, as_given
+    if set(top) != set(side) and len(set(map(folded, top))) == len(top):
+        spellings = {folded(name): name for name in top}
+        side = [spellings.get(folded(name), name) for name in side]
+    for index, (row, name) in enumerate(zip(rows, side, strict=True)):
+        if name not in top or name in side[:index]:
+            raise table.sheet.error(
+                row, f"the stage {name!r} is misspelt or out of place: the columns are {listed(top)}."
+            )
+    return top, [side.index(name) for name in top]
