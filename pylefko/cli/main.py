@@ -1,18 +1,19 @@
 """The ``pylefko`` command: its subcommands, and how errors and warnings reach the terminal."""
 
 import io
-import re
 import sys
 import warnings
 from typing import Any
 
 import click
 
-from pylefko._errors import PylefkoError
+from pylefko._errors import AssumptionWarning, PylefkoError
 from pylefko._version import __version__
+from pylefko.cli.convert import convert
 from pylefko.cli.ltre import ltre
 from pylefko.cli.record import record
 from pylefko.cli.show import show
+from pylefko.cli.text import for_the_command
 from pylefko.cli.validate import validate
 
 
@@ -21,9 +22,8 @@ class _BadInput(click.ClickException):
 
 
 def _show_warning(message: Warning | str, *_where: Any, **_options: Any) -> None:
-    # Advice on an argument of a function becomes advice on the option of the same name.
-    text = re.sub(r'Pass (\w+)="(\w+)"', r"Pass --\1 \2", " ".join(str(message).split()))
-    click.echo(f"Warning: {text}", err=True)
+    kind = "Note" if isinstance(message, AssumptionWarning) else "Warning"
+    click.echo(f"{kind}: {for_the_command(message)}", err=True)
 
 
 def _tolerate_narrow_encodings() -> None:
@@ -66,6 +66,7 @@ def main() -> None:
     """
 
 
+main.add_command(convert)
 main.add_command(ltre)
 main.add_command(record)
 main.add_command(show)

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pylefko.objects.base import LefkoObject, is_placeholder
+from pylefko.objects.base import is_placeholder
+from pylefko.objects.conditional_summary import ConditionalSummary
 
 
 def tables_of(obj: Any, name: str = "table") -> tuple[dict[str, pd.DataFrame], list[str]]:
@@ -15,11 +16,14 @@ def tables_of(obj: Any, name: str = "table") -> tuple[dict[str, pd.DataFrame], l
         return {name: obj}, []
     if callable(getattr(type(obj), "to_frame", None)):
         return {name: obj.to_frame()}, []
-    if not isinstance(obj, Mapping) and not (isinstance(obj, LefkoObject) and "ahstages" not in obj):
+    if not isinstance(obj, Mapping | ConditionalSummary):
         return {}, []
+    # The summary of a model keeps in attributes what lefko3 only prints.
+    printed = {
+        key: part for key, part in getattr(obj, "__dict__", {}).items() if not key.startswith(("_", "r_attr"))
+    }
     tables, facts, others = {}, {}, []
-    for key in obj:
-        part = obj[key]
+    for key, part in {**(obj if isinstance(obj, Mapping) else {}), **printed}.items():
         if isinstance(part, pd.DataFrame):
             if part.shape[1]:
                 tables[str(key)] = part

@@ -1,0 +1,1 @@
+"""MATLAB's files: ``.mat`` workspaces, and ``.m`` scripts of plain literals."""
