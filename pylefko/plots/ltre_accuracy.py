@@ -18,16 +18,18 @@ if TYPE_CHECKING:
 _LINE_INCHES = 0.145
 
 
-def explained(result: Result, ax: Any = None, *, patch: Any = None) -> Figure:
+def explained(
+    result: Result, ax: Any = None, *, patch: Any = None, pop: Any = None, year: Any = None
+) -> Figure:
     """A point for each treatment, which lies on the 1:1 line if its contributions add up."""
-    chosen, whole = treatments(result, patch), accuracy(result)
+    chosen, whole = treatments(result, patch, pop=pop, year=year), accuracy(result)
     # A difference is infinite where one side dies out.
     drawn = [each for each in chosen if np.isfinite(whole[["observed", "explained"]].iloc[each.index]).all()]
     rows = [each.index for each in drawn]
-    table, poor = whole.iloc[rows], is_poor(whole)[rows]
+    table, poor = whole.iloc[rows], is_poor(whole.replace([np.inf, -np.inf], np.nan))[rows]
     x, y = table["observed"].to_numpy(), table["explained"].to_numpy()
     errors = 2 * np.nan_to_num(table["se"].to_numpy()) if "se" in table else np.zeros(len(rows))
-    names = style.plain_names([each.name for each in drawn])
+    names = style.plain_names([each.labels.get("level", each.name) for each in drawn])
     grid = style.panels(ax, size=(4.6, 4.6), margin=(1.0 + style.text_inches(names), 0.8))
     (axes,) = grid.axes
     reach = np.concatenate([x - errors, x + errors, y, [0]])
@@ -41,9 +43,7 @@ def explained(result: Result, ax: Any = None, *, patch: Any = None) -> Figure:
         if members.any():
             axes.scatter(x[members], y[members], 26, colour, marker=marker, label=label, zorder=3)
     if "se" in table:
-        axes.hlines(
-            y, x - errors, x + errors, color="black", linewidth=1, label="± 2 SE of simulation", zorder=4
-        )
+        axes.hlines(y, x - errors, x + errors, color="black", linewidth=1, label="± 2 SE", zorder=4)
     axes.set(xlim=(low, high), ylim=(low, high))
     axes.locator_params(nbins=5)
     for axis in (axes.xaxis, axes.yaxis):
@@ -52,9 +52,8 @@ def explained(result: Result, ax: Any = None, *, patch: Any = None) -> Figure:
         f"Observed {quantity(result).replace('explained quantity', '')}".strip(), fontsize=style.SMALL + 1
     )
     axes.set_ylabel("Explained: the sum of the contributions", fontsize=style.SMALL + 1)
-    axes.legend(
-        loc="best" if (y - x > (high - low) / 2).any() else "upper left", fontsize=style.SMALL, frameon=False
-    )
+    # Above the axes, since a poor fit can lie anywhere within them.
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, fontsize=7, columnspacing=1, frameon=False)
     named = _name_points(axes, x, y, names) if any(names) else len(names)
     notes = [
         f"The {named} worst fits are named." * (named < len(names)),

@@ -40,17 +40,26 @@ _RAW_COLUMNS = {
 }
 
 
-def bars(result: Result, ax: Any = None, *, patch: Any = None, part: Any = None, top: int = 10) -> Figure:
+def bars(
+    result: Result,
+    ax: Any = None,
+    *,
+    patch: Any = None,
+    pop: Any = None,
+    year: Any = None,
+    part: Any = None,
+    top: int = 10,
+) -> Figure:
     """Each treatment's largest contributions, on one scale."""
     top, parts = _checked(top), parts_of(result, part)
-    chosen, note = first_panels(treatments(result, patch))
+    chosen, note = first_panels(treatments(result, patch, pop=pop, year=year))
     tables, titles, is_cut = [], [], False
     for each in chosen:
         rows = each.terms(parts)
         sizes = rows.filter(["contribution", "lower", "upper"]).abs().max(axis=1)
         felt = rows[sizes > _NOISE]
         tables.append(felt.iloc[_by_size(felt["contribution"])[:top]])
-        total = f"sum of all terms {_number(rows['contribution'].sum())}"
+        total = f"total\N{NO-BREAK SPACE}{_number(rows['contribution'].sum())}"
         titles.append(f"{each.title}: {total}" if each.title else total.capitalize())
         is_cut |= len(felt) > top
     labels = [term_labels(result, rows, len(parts_of(result)) > 1) for rows in tables]
@@ -85,10 +94,12 @@ def has_differences(result: Result) -> bool:
     )
 
 
-def differences(result: Result, ax: Any = None, *, patch: Any = None, top: int = 10) -> Figure:
+def differences(
+    result: Result, ax: Any = None, *, patch: Any = None, pop: Any = None, year: Any = None, top: int = 10
+) -> Figure:
     """How much each rate differs, beside what that contributes, in order of the raw difference."""
     top = _checked(top)
-    chosen, note = first_panels(treatments(result, patch), each=2)
+    chosen, note = first_panels(treatments(result, patch, pop=pop, year=year), each=2)
     every = [_with_raw(each) for each in chosen]
     tables = [_largest_in_either(rows, top) for rows in every]
     labels = [term_labels(result, rows) for rows in tables]
@@ -195,7 +206,7 @@ def _ranked(axes: Axes, values: Floats, labels: list[str], reach: Floats, slots:
     low, high = reach.min(initial=0), reach.max(initial=0)
     spare = 0.05 * (high - low) or 1
     axes.set_xlim(low - spare, high + spare)
-    axes.locator_params(axis="x", nbins=3)
+    axes.locator_params(axis="x", nbins=4, steps=[1, 2, 5, 10])
     axes.xaxis.set_major_formatter(lambda value, _: _number(value).removeprefix("+"))
     axes.spines[["top", "right"]].set_visible(False)
     beside: dict[str, Any] = {"xycoords": ("axes fraction", "data"), "textcoords": "offset points"}
@@ -205,7 +216,7 @@ def _ranked(axes: Axes, values: Floats, labels: list[str], reach: Floats, slots:
         axes.text(
             0.5,
             0.5,
-            "Nothing differs",
+            "All are zero",
             transform=axes.transAxes,
             ha="center",
             fontsize=style.SMALL,

@@ -26,9 +26,11 @@ if TYPE_CHECKING:
 _MOST_APART = 36  # panels, above which the parts are added up unless they were asked for
 
 
-def heatmap(result: Result, ax: Any = None, *, patch: Any = None, part: Any = None) -> Figure:
+def heatmap(
+    result: Result, ax: Any = None, *, patch: Any = None, pop: Any = None, year: Any = None, part: Any = None
+) -> Figure:
     """A panel for each treatment and part. ``part="total"`` adds the parts up."""
-    chosen, every = treatments(result, patch), parts_of(result)
+    chosen, every = treatments(result, patch, pop=pop, year=year), parts_of(result)
     is_total = (
         len(chosen) * len(every) > _MOST_APART
         if absent(part)
@@ -48,7 +50,7 @@ def heatmap(result: Result, ax: Any = None, *, patch: Any = None, part: Any = No
         stage_names(result),
         [": ".join(filter(None, [each.title, word])) for each in chosen for word in words],
         ax,
-        label=f"Contribution to the {quantity(result)}",
+        label=f"Contribution to {quantity(result)}",
         scale="signed",
         columns=None
         if len(groups) == 1

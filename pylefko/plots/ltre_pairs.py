@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -15,14 +16,14 @@ from pylefko.objects.names import column_text
 from pylefko.objects.rate_ltre import RateLTRE
 from pylefko.plots import style
 from pylefko.plots.heat import axis_names, heat_maps
-from pylefko.plots.ltre_terms import add_notes, short_rate
+from pylefko.plots.ltre_terms import LONGEST_RATE, add_notes, short_rate
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _WORDS = {"covariance": "Covariance", "pairs": "Contribution to the variance of λ"}
 _MOST_WHOLE = 5  # stages, up to which a surface spans every element, as in Brault and Caswell (1993)
-_MOST_RATES = 2000
+_MOST_RATES, _MOST_PEAKS, _KEY_ROWS = 2000, 75, 25
 
 
 @dataclass(frozen=True)
@@ -84,8 +85,19 @@ def _heat(result: RandomLTRE | RateLTRE, ax: Any, part: str, top: int) -> Figure
         axis_labels=("", ""),
         things="rates",
     )
+    if grid.is_ours and grid.axes[0].images[0].get_size()[0] == len(rates.names):
+        _name_in_full(grid, rates.names)
     add_notes(grid, rates.note)
     return grid.figure
+
+
+def _name_in_full(grid: style.Panels, names: list[str]) -> None:
+    """A rate's name holds two stages, so it needs more room than a heat map gives to one."""
+    longer = style.plain_names(names, LONGEST_RATE)
+    extra = style.text_inches(longer) - style.text_inches(style.plain_names(names))
+    grid.figure.set_size_inches(*(grid.figure.get_size_inches() + extra))
+    for which in "xy":
+        style.name_ticks(grid.axes[0], which, longer)
 
 
 def surface(
@@ -96,15 +108,17 @@ def surface(
 
     held = list(_WORDS) if isinstance(result, RandomLTRE) else ["pairs"]
     parts = held if absent(part) else [choice(part, "part", held)]
-    rates = _rates(result, parts[-1], min(whole_number(top, "top", 1), 60))
+    rates = _rates(result, parts[-1], min(whole_number(top, "top", 1), _MOST_PEAKS))
     places, side = np.arange(len(rates.names)), len(rates.names)
     if isinstance(result, RandomLTRE) and (size := result.cont_elements.shape[0]) <= _MOST_WHOLE:
         rows, cols = result._places()
         places, side = (cols * size + rows)[rates.kept], size**2
     key = [
-        f"{place + 1}: {name}" for place, name in zip(places, style.plain_names(rates.names, 56), strict=True)
+        f"{place + 1}: {name}"
+        for place, name in zip(places, style.plain_names(rates.names, LONGEST_RATE), strict=True)
     ]
-    beside = (style.text_inches(key) + 0.7) * (1 + (len(key) > 25) + (len(key) > 50))
+    columns = math.ceil(len(key) / _KEY_ROWS)
+    beside = (style.text_inches(key) + 0.5) * columns
     grid = style.panels(
         ax, len(parts), size=(4.8, 5.0), margin=(beside, 0.7), choose="part=", projection="3d"
     )
@@ -114,7 +128,13 @@ def surface(
         heights = np.zeros((side, side))
         heights[np.ix_(places, places)] = rates.products(each)
         _surface(axes, heights, _WORDS[each])
-    grid.legend([Line2D([], [], linestyle="")] * len(key), key, "Rates that vary")
+    # A legend of 3D axes takes no part in the layout, so on a figure of our own the key is the figure's.
+    blanks = [Line2D([], [], linestyle="")] * len(key)
+    look: dict[str, Any] = {"fontsize": style.SMALL, "frameon": False, "handlelength": 0, "ncols": columns}
+    if grid.is_ours:
+        grid.figure.legend(blanks, key, loc="outside right center", **look)
+    else:
+        grid.axes[-1].legend(blanks, key, loc="center left", bbox_to_anchor=(1.12, 0.5), **look)
     add_notes(grid, rates.note)
     return grid.figure
 
@@ -145,7 +165,7 @@ def _surface(axes: Any, heights: Floats, title: str) -> None:
     )
     axes.view_init(elev=30, azim=-37.5)
     axes.set_box_aspect(None, zoom=0.88)
-    numbers = list(range(1, len(heights) + 1, -(-len(heights) // 6)))
+    numbers = list(range(1, len(heights) + 1, math.ceil(len(heights) / 6)))
     axes.set(xticks=numbers, yticks=numbers, xlim=(0, len(heights) + 1), ylim=(0, len(heights) + 1))
     axes.set_xlabel("Rate", fontsize=style.SMALL + 1)
     axes.set_ylabel("Rate", fontsize=style.SMALL + 1)

@@ -51,10 +51,19 @@ class _Series:
     panels: list[Treatment]
 
 
-def stages(obj: Any, ax: Any = None, *, patch: Any = None, part: Any = None, top: int = 20) -> Figure:
+def stages(
+    obj: Any,
+    ax: Any = None,
+    *,
+    patch: Any = None,
+    pop: Any = None,
+    year: Any = None,
+    part: Any = None,
+    top: int = 20,
+) -> Figure:
     """Sums over the transitions out of each stage."""
     top = whole_number(top, "top", 1)
-    series, titles, notes = _series(obj, patch, part)
+    series, titles, notes = _series(obj, part, patch=patch, pop=pop, year=year)
     names, sums = _sums(series, _by_stage, "no stage")
     first = series[0].panels[0].result
     if first.hstages is not None or first.agestages is not None:
@@ -69,10 +78,17 @@ def stages(obj: Any, ax: Any = None, *, patch: Any = None, part: Any = None, top
 
 
 def transitions(
-    obj: Any, ax: Any = None, *, patch: Any = None, part: Any = None, historical: bool = False
+    obj: Any,
+    ax: Any = None,
+    *,
+    patch: Any = None,
+    pop: Any = None,
+    year: Any = None,
+    part: Any = None,
+    historical: bool = False,
 ) -> Figure:
     """Sums by the types of transition of ``summary``, or by the kinds of vital rate."""
-    series, titles, notes = _series(obj, patch, part)
+    series, titles, notes = _series(obj, part, patch=patch, pop=pop, year=year)
     names, sums = _sums(series, partial(_by_type, historical=flag(historical, "historical")), "Unsorted")
     return _draw(ax, series, titles, names, sums, "Type of transition", notes)
 
@@ -121,12 +137,12 @@ def _named(obj: Any) -> list[tuple[str, Result]]:
     return named
 
 
-def _series(obj: Any, patch: Any, part: Any) -> tuple[list[_Series], list[str], list[str]]:
+def _series(obj: Any, part: Any, **labels: Any) -> tuple[list[_Series], list[str], list[str]]:
     """The bars, the titles of the panels, and notes. The most finely labelled result decides the panels."""
     named = _named(obj)
     wanted = list(PART_WORDS) if absent(part) else named_parts(part)
     finest = max((result for _, result in named), key=lambda result: len(treatments(result)[0].labels))
-    chosen, note = first_panels(treatments(finest, patch))
+    chosen, note = first_panels(treatments(finest, **labels))
     series = []
     for name, result in named:
         own = chosen if result is finest else [_match(each, result, name) for each in chosen]
@@ -147,7 +163,14 @@ def _series(obj: Any, patch: Any, part: Any) -> tuple[list[_Series], list[str], 
 
 
 def _match(panel: Treatment, result: Result, name: str) -> Treatment:
-    found = [each for each in treatments(result) if each.agrees_with(panel)]
+    every = treatments(result)
+    if (
+        panel.labels
+        and not panel.labels.keys() & every[0].labels.keys()
+        and len(treatments(panel.result)) > 1
+    ):
+        raise InputError(f"obj: {name!r} has no labels in common with {panel.title}. Plot them apart.")
+    found = [each for each in every if each.agrees_with(panel)]
     if len(found) != 1:
         raise InputError(
             f"obj: {name!r} has {len(found) or 'no'} treatments that match {panel.title}. Results go side by "

@@ -20,6 +20,7 @@ from pylefko.plots.heat import axis_names
 
 Result: TypeAlias = LefkoLTRE | Decomposition
 
+LONGEST_RATE = 84  # letters
 _PAIR = re.compile(r"st2: (.*?)  st1: (.*?)(?= to st2: |$)")
 _PART_SPELLINGS = {
     spelling: part for part in PART_WORDS for spelling in (part, part.removeprefix("cont_"))
@@ -51,6 +52,8 @@ class Treatment:
         if not has_elements(result):
             return rows.assign(row=-1, col=-1)
         places = {name: place for place, name in enumerate(stage_names(result))}
+        if len(places) < len(stage_names(result)):
+            raise InputError("obj has two stages of one name, which a figure cannot tell apart. Rename one.")
         ends = {"row": "to_stage", "col": "from_stage"}
         return rows.assign(
             **{end: rows[name].map(places).fillna(-1).astype(int) for end, name in ends.items()}
@@ -68,8 +71,11 @@ class Treatment:
         return all(other.labels.get(key, value) == value for key, value in self.labels.items())
 
 
-def treatments(result: Result, patch: Any = None) -> list[Treatment]:
-    """Those that ``patch`` names, by their whole name or by their patch, level or effect. By default, all."""
+def treatments(result: Result, patch: Any = None, **others: Any) -> list[Treatment]:
+    """Those that ``patch`` names, by their whole name or by their patch, level or effect. By default, all.
+
+    ``others`` are ``pop=`` and ``year=``.
+    """
     if isinstance(result, LefkoLTRE):
         labels = telling_labels(result.labels)
         count = len(result.cont_mean)
@@ -82,6 +88,11 @@ def treatments(result: Result, patch: Any = None) -> list[Treatment]:
         Treatment(result, row, name, {key: values[row] for key, values in columns.items()})
         for row, name in enumerate(names)
     ]
+    if not all(map(absent, others.values())):
+        every = [
+            every[row]
+            for row in style.picked(result.labels if isinstance(result, LefkoLTRE) else labels, **others)
+        ]
     if absent(patch):
         return every
     if not as_list(patch):
@@ -164,8 +175,8 @@ def short_rate(name: str) -> str:
 def term_labels(result: Result, rows: pd.DataFrame, with_part: bool = False) -> list[str]:
     """Plain text for what each row is a contribution of. A long interaction has a line for each element."""
     if "rate" in rows:
-        return style.plain_names(map(short_rate, column_text(rows, "rate")), 60)
-    names = dict(zip(stage_names(result), style.plain_names(axis_names(result), 26), strict=True))
+        return style.plain_names(map(short_rate, column_text(rows, "rate")), LONGEST_RATE)
+    names = dict(zip(stage_names(result), style.plain_names(axis_names(result), 36), strict=True))
 
     def arrow(*stages: str) -> str:
         return " → ".join(names.get(stage) or style.plain(stage) for stage in stages)
