@@ -1,5 +1,6 @@
 """``pylefko ltre``."""
 
+import warnings
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -7,127 +8,92 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from pylefko._errors import InputError
-from pylefko.cli.text import signed, table
-from pylefko.files.csv_writer import write_csv
+from pylefko._errors import InputError, warnings_held
+from pylefko.cli.ltre_output import ENDINGS, check_outputs, provenance, write_outputs
+from pylefko.cli.text import for_the_command, table
 from pylefko.files.examples import EXAMPLES, example
 from pylefko.files.load import load
-from pylefko.files.output import check_output
-from pylefko.files.r_files import write_rds
 from pylefko.ltre.conventions import CONVENTIONS
-from pylefko.ltre.drivers import Drivers, drivers
 from pylefko.ltre.study import METHODS, Settings, Study, run_study, settings_used
+from pylefko.ltre.study_tables import short_tables
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.results import LefkoMatList
 
-_WRITERS: dict[str, Any] = {
-    ".rds": write_rds,
-    ".csv": lambda result, path: write_csv(result.to_frame(), path),
-}
+_PATH, _COUNT = click.Path(path_type=Path), click.IntRange(1)
+# These are harmless where nothing is random, and scripts pass them to every method.
+_ALWAYS_ALLOWED = ("method", "seed", "times", "burnin")
 
 
-@click.command()
-@click.argument("file", required=False, type=click.Path(path_type=Path))
-@click.option(
-    "--example", "example_name", type=click.Choice(EXAMPLES), help="A built-in model, in place of FILE."
-)
-@click.option("--name", help="Which object to take from an R workspace.")
-@click.option("--method", type=click.Choice(list(METHODS)), default="deterministic", show_default=True)
+@click.command(context_settings={"show_default": True})
+@click.argument("file", required=False, type=_PATH)
+@click.option("--example", type=click.Choice(EXAMPLES), help="A built-in model, in place of FILE.")
+@click.option("--name", help="Which object, sheet or variable to take from FILE.")
+@click.option("--stages", type=_PATH, help="A table of stages, which says what counts as fecundity.")
+@click.option("--encoding", help="The encoding of a text file, such as cp1250.")
+@click.option("--method", type=click.Choice(list(METHODS)), default=Settings.method)
 @click.option("--reference", metavar="PATCH", help="Compare with this patch, and not with the mean of all.")
 @click.option("--each-year", is_flag=True, help="Compare the yearly matrices, and not patch means.")
 @click.option(
     "--convention",
     type=click.Choice(list(CONVENTIONS)),
-    default="lefko3",
-    show_default=True,
-    help="Follow lefko3 or the papers, in the stochastic and small-noise methods.",
+    default=Settings.convention,
+    help="Follow lefko3 or the papers.",
 )
-@click.option(
-    "--max-order", type=click.IntRange(1), default=3, show_default=True, help="Of the exact methods."
-)
+@click.option("--max-order", type=_COUNT, default=Settings.max_order, help="Of the exact methods.")
 @click.option("--seed", type=int, help="As R's set.seed. By default one is picked and printed.")
-@click.option("--times", type=click.IntRange(1), default=10000, show_default=True, help="Random years.")
+@click.option("--times", type=_COUNT, default=Settings.times, help="Random years.")
+@click.option("--burnin", type=click.IntRange(0), default=Settings.burnin, help="Years run before those.")
+@click.option("--top", type=_COUNT, default=3, help="Terms shown for each patch.")
+@click.option("--figure", metavar="KIND", help="Which figure a .png, .pdf or .svg output shows.")
 @click.option(
-    "--burnin", type=click.IntRange(0), default=3000, show_default=True, help="Years run before those."
+    "-o", "--output", "outputs", type=_PATH, multiple=True, help=f"Write {', '.join(ENDINGS)}. Repeatable."
 )
-@click.option(
-    "--top", type=click.IntRange(1), default=3, show_default=True, help="Transitions shown per patch."
-)
-@click.option(
-    "-o", "--output", type=click.Path(path_type=Path), help="Write every contribution: .rds or .csv."
-)
-def ltre(
-    file: Path | None,
-    example_name: str | None,
-    name: str | None,
-    top: int,
-    output: Path | None,
-    **settings: Any,
-) -> None:
-    """Show which transitions make each patch grow faster or slower than the reference."""
-    if (file is None) == (example_name is None):
+def ltre(file: Path | None, top: int, figure: str | None, outputs: tuple[Path, ...], **options: Any) -> None:
+    """Show which transitions make each patch grow faster or slower than the reference.
+
+    FILE is an R file, a table (CSV, TSV, Excel), a folder of tables, or a MATLAB file.
+    """
+    reading = {name: options.pop(name) for name in ("example", "name", "stages", "encoding")}
+    settings = Settings(**options)
+    _refuse_unused(settings)
+    check_outputs(outputs, figure, [path for path in (file, reading["stages"]) if path])
+    with warnings_held() as held:
+        try:
+            study = run_study(_model(file, **reading), settings)
+        finally:
+            for message, category in dict.fromkeys(held):
+                warnings.warn(message, category, stacklevel=1)
+    click.echo(_account(study, top))
+    told = [for_the_command(message) for message in dict(held)]
+    if outputs:
+        write_outputs(outputs, study, provenance(file, reading, study, told), top, figure)
+        click.echo(f"\nWrote {', '.join(map(str, outputs))}")
+
+
+def _model(file: Path | None, **reading: Any) -> LefkoMat | LefkoMatList:
+    name = reading.pop("example")
+    if (file is None) == (name is None):
         raise click.UsageError("Give either a FILE or --example NAME.")
-    _refuse_unused(chosen := Settings(**settings))
-    if output is not None:
-        _check_output(output, file)
-    model = example(example_name) if example_name else load(str(file), name)
+    if file is None:
+        if any(reading.values()):
+            raise InputError("--name, --stages and --encoding apply to a FILE, and not to --example.")
+        return example(name)
+    model = load(file, **reading)
     if not isinstance(model, LefkoMat | LefkoMatList):
         held = getattr(model, "_r_class", type(model).__name__)
         raise InputError(f"{file} holds a {held}, but an LTRE needs a lefkoMat or matrices.")
-    study = run_study(model, chosen)
-    click.echo(_account(study, top))
-    if output is not None:
-        _WRITERS[output.suffix.lower()](study.result, output)
-        click.echo(f"\nWrote {output}")
-
-
-def _check_output(output: Path, file: Path | None) -> None:
-    if output.suffix.lower() not in _WRITERS:
-        raise InputError(f"-o {output} must end in one of {', '.join(_WRITERS)}.")
-    check_output("-o", output, [file] if file else [])
+    return model
 
 
 def _refuse_unused(settings: Settings) -> None:
     """An option that changes nothing would let the user believe that it did."""
-    context, used = click.get_current_context(), ("method", *settings_used(METHODS[settings.method]))
+    context, used = click.get_current_context(), (*_ALWAYS_ALLOWED, *settings_used(METHODS[settings.method]))
     for name in asdict(settings):
-        # A seed is harmless where nothing is random, and scripts pass one to every method.
-        if (
-            name not in (*used, "seed", "times", "burnin")
-            and context.get_parameter_source(name) is ParameterSource.COMMANDLINE
-        ):
+        if name not in used and context.get_parameter_source(name) is ParameterSource.COMMANDLINE:
             raise InputError(f"--{name.replace('_', '-')} does not apply to --method {settings.method}.")
 
 
 def _account(study: Study, top: int) -> str:
-    found = drivers(study.result, top)
-    heading = {"year2": "matrix", "effect": "effect", "patch": "patch"}
-    label = next((word for name, word in heading.items() if name in study.accuracy), "")
-    measures = [name for name in ("observed", "explained", "residual", "se") if name in study.accuracy]
-    fits = [
-        [each.name, *map(signed, row)]
-        for each, row in zip(found, study.accuracy[measures].to_numpy(), strict=True)
-    ]
-    if "se" in measures:
-        fits = [[*row[:-1], row[-1].lstrip("+")] for row in fits]
-    parts = [
-        study.title,
-        *study.notes,
-        "",
-        _drivers_table(found, label, study.accuracy["explained"].tolist()),
-    ]
-    parts += ["", "Accuracy", table([label, *measures], fits, right=range(1, 5))]
-    return "\n".join([*parts, "", study.advice] if study.advice else parts)
-
-
-def _drivers_table(found: list[Drivers], label: str, totals: list[float]) -> str:
-    numbers = [name for name in found[0].largest.columns if name != "term"]
-    rows = []
-    for each, total in zip(found, totals, strict=True):
-        lead = [each.name, signed(total), *map(signed, each.totals.values())]
-        lines = [[*map(signed, values), term] for *values, term in each.largest.itertuples(index=False)]
-        for line in lines or [[*[""] * len(numbers), "none"]]:
-            rows.append(lead + line)
-            lead = [""] * len(lead)
-    header = [label, "total", *found[0].totals, "largest", *numbers[1:], "term"]
-    return table(header, rows, right=range(1, len(header) - 1))
+    drivers, accuracy = (table(each.header, each.rows, each.numbers) for each in short_tables(study, top))
+    lines = [study.title, *study.notes, "", drivers, "", "Accuracy", accuracy]
+    return "\n".join([*lines, "", study.advice] if study.advice else lines)

@@ -1,5 +1,6 @@
-"""Tables for the terminal."""
+"""Text for the terminal."""
 
+import re
 from collections.abc import Collection, Sequence
 
 from pylefko.objects.display import one_line
@@ -19,5 +20,6 @@ def table(header: Sequence[str], rows: Sequence[Sequence[str]], right: Collectio
     )
 
 
-def signed(value: float) -> str:
-    return f"{value:+.4f}" if value == 0 or abs(value) >= 1e-3 else f"{value:+.2e}"
+def for_the_command(message: object) -> str:
+    """A message on one line, with advice on an argument turned into advice on the option of that name."""
+    return re.sub(r'Pass (\w+)="(\w+)"', r"Pass --\1 \2", " ".join(str(message).split()))

@@ -126,6 +126,11 @@ class Study:
     accuracy: pd.DataFrame
     advice: str | None
 
+    def used_settings(self) -> dict[str, Any]:
+        """The settings that the method used, without those that were left off."""
+        values = {name: getattr(self.settings, name) for name in settings_used(METHODS[self.settings.method])}
+        return {name: value for name, value in values.items() if value is not None and value is not False}
+
 
 def run_study(model: LefkoMat | LefkoMatList, settings: Settings) -> Study:
     method = METHODS[settings.method]
