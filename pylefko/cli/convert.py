@@ -33,10 +33,7 @@ def convert(
     OUT becomes a folder with a CSV file for each matrix.
     """
     kind, given, output = format_of(target), as_path(source), as_path(target)
-    if given.is_dir() and given.resolve() in (
-        output.resolve(),
-        output.resolve().parent if output.exists() else None,
-    ):
+    if given.is_dir() and output.exists() and given.resolve() in (output.resolve(), output.resolve().parent):
         raise InputError(f"OUT {output} is part of the input. Choose another name, so that it is not lost.")
     if kind != "folder" or not output.is_dir():
         check_output("OUT", output, [given, *([as_path(stages)] if stages else [])])

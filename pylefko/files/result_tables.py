@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pylefko.objects.arguments import as_list
 from pylefko.objects.base import is_placeholder
 from pylefko.objects.conditional_summary import ConditionalSummary
 
@@ -33,8 +34,13 @@ def tables_of(obj: Any, name: str = "table") -> tuple[dict[str, pd.DataFrame], l
             continue
         elif pd.api.types.is_scalar(part):
             facts[str(key)] = part
+        elif isinstance(part, np.ndarray) and part.ndim == 2:
+            tables[str(key)] = _matrix_table(part)
         elif _is_vector(part):
             tables[str(key)] = pd.DataFrame({str(key): list(part)})
+        elif isinstance(part, list) and all(map(_is_vector, part)):
+            pairs = [(number, value) for number, vector in enumerate(part, 1) for value in np.ravel(vector)]
+            tables[str(key)] = pd.DataFrame(pairs, columns=["item", str(key)])
         else:
             others.append(str(key))
     if facts:
@@ -45,5 +51,13 @@ def tables_of(obj: Any, name: str = "table") -> tuple[dict[str, pd.DataFrame], l
 
 def _is_vector(part: Any) -> bool:
     if isinstance(part, np.ndarray | pd.api.extensions.ExtensionArray):
-        return part.ndim == 1
+        return part.shape[1:] in ((), (1,))
     return isinstance(part, list | tuple) and all(map(pd.api.types.is_scalar, part))
+
+
+def _matrix_table(matrix: np.ndarray) -> pd.DataFrame:
+    """With the names that R has for its rows and columns."""
+    names = getattr(matrix, "r_attributes", {}).get("dimnames") or (None, None)
+    margins = names.values() if isinstance(names, dict) else names
+    rows, columns = (None if margin is None else as_list(margin) for margin in margins)
+    return pd.DataFrame(np.asarray(matrix), rows, columns or range(1, matrix.shape[1] + 1))

@@ -9,6 +9,7 @@ import pandas as pd
 
 from pylefko._errors import InputError, warn
 from pylefko.editing.coerce import bare_model
+from pylefko.editing.given_matrices import is_one_matrix
 from pylefko.files import layouts
 from pylefko.files.cells import Row, frame_rows
 from pylefko.files.csv_writer import write_rows
@@ -23,6 +24,7 @@ from pylefko.objects.database import MatrixDatabase
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.names import listed
 from pylefko.objects.results import LefkoMatList
+from pylefko_compat.convert import NamedList
 
 LAYOUTS = ("long", "square", "wide")
 WORKSPACES = (".rdata", ".rda")
@@ -104,16 +106,18 @@ def _as_model(obj: Any) -> LefkoMat | None:
             f"obj is {described(obj)}, which only an R file can hold. Save it as .rds, or save one model "
             f"of it, such as {way}."
         )
-    items = list(obj.values()) if isinstance(obj, dict) else obj if isinstance(obj, list | tuple) else [obj]
-    if isinstance(obj, LefkoMat) or (items and all(map(_may_be_matrix, items))):
-        return bare_model(obj, "obj")
-    return None
+    if isinstance(obj, dict):
+        # A summary is a dict of a class of its own, and may hold lists of numbers that look like rows.
+        is_matrices = type(obj) in (dict, NamedList) and bool(obj) and all(map(_is_matrix, obj.values()))
+    elif isinstance(obj, list | tuple):
+        is_matrices = _is_matrix(obj) or (bool(obj) and all(map(is_one_matrix, obj)))
+    else:
+        is_matrices = isinstance(obj, LefkoMat) or _is_matrix(obj) or getattr(obj, "ndim", 0) == 3
+    return bare_model(obj, "obj") if is_matrices else None
 
 
-def _may_be_matrix(item: Any) -> bool:
-    if isinstance(item, list | tuple):
-        return bool(item) and not isinstance(item[0], str)
-    return getattr(item, "ndim", 0) >= 2 and not isinstance(item, pd.DataFrame)
+def _is_matrix(item: Any) -> bool:
+    return is_one_matrix(item) and not isinstance(item, pd.DataFrame)
 
 
 def _save_model(model: LefkoMat, path: Path, kind: str, layout: str) -> list[str]:

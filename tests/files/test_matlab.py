@@ -160,7 +160,7 @@ def test_name_picks_among_sizes(workspace):
     path = workspace({"small": WET, "large": np.eye(3)})
     with pytest.raises(pl.InputError, match="small has 2 rows, large has 3 rows"):
         pl.load(path)
-    with pytest.raises(pl.InputError, match="no variable 'tiny'. It holds small, large"):
+    with pytest.raises(pl.InputError, match=r"no variable 'tiny'\. It holds small, large"):
         pl.load(path, "tiny")
     np.testing.assert_array_equal(loaded(path, "small")[0].A, [WET])
 

@@ -55,6 +55,8 @@ def test_results_and_summaries(tmp_path):
     assert ["ahist_mean"] in rows_of(tmp_path / "s.csv")
     pl.save(pl.summary(model), tmp_path / "m")
     assert ["matrices", "2"] in rows_of(tmp_path / "m" / "values.csv")
+    pl.save(pl.summary(pl.projection3(model, times=2)), tmp_path / "p.csv")
+    assert [row[0] for row in rows_of(tmp_path / "p.csv")] == ["", "0", "0.25", "0.5", "0.75", "1"]
 
 
 def test_bare_matrices_lose_nothing(tmp_path):

@@ -54,7 +54,8 @@ def check_round_trip(model, name, layout):
 
 
 @pytest.mark.parametrize(("name", "layout"), TARGETS)
-@settings(derandomize=True, max_examples=6, deadline=None)
+@pytest.mark.slow
+@settings(derandomize=True, max_examples=10, deadline=None)
 @given(model=models())
 def test_awkward_names(model, name, layout):
     check_round_trip(model, name, layout)
