@@ -53,7 +53,8 @@ LAYOUTS = {
 def as_text(rows, separator=",", decimal="."):
     text = io.StringIO()
     csv.writer(text, delimiter=separator).writerows(
-        [repr(cell).replace(".", decimal) if isinstance(cell, float) else cell for cell in row] for row in rows
+        [repr(cell).replace(".", decimal) if isinstance(cell, float) else cell for cell in row]
+        for row in rows
     )
     return text.getvalue()
 
@@ -142,7 +143,9 @@ def test_every_layout_in_excel(layout, tmp_path):
 @pytest.mark.parametrize("layout", ["long", "wide"])
 def test_row_numbers_of_r(layout, corner, read):
     header, *body = LAYOUTS[layout]
-    check(read([corner + [cell.upper() for cell in header], *([n, *row] for n, row in enumerate(body, 1))])[0])
+    check(
+        read([corner + [cell.upper() for cell in header], *([n, *row] for n, row in enumerate(body, 1))])[0]
+    )
 
 
 @pytest.mark.parametrize(
@@ -155,11 +158,16 @@ def test_row_numbers_of_r(layout, corner, read):
         ([[0, 1, 2], *WET.tolist()], "123"),
         (square_rows(WET, ["0", "1", "2"]), "012"),
         (square_rows(WET, ["007", "7", "NA"], "stage"), ["007", "7", "NA"]),
-        (square_rows(WET, ["Seed", "Immature", "Reproductive"], "stage"), ["Seed", "Immature", "Reproductive"]),
+        (
+            square_rows(WET, ["Seed", "Immature", "Reproductive"], "stage"),
+            ["Seed", "Immature", "Reproductive"],
+        ),
         ([["", "V1", "V2", "V3"], *square_rows(WET, "123")[1:]], "123"),
         ([["", *STAGES], *square_rows(WET, "123")[1:]], STAGES),
         ([["", "seed", "X2.10", "X.20"], *square_rows(WET)[1:]], STAGES),
         ([square_rows(WET)[index] for index in (0, 3, 1, 2)], STAGES),
+        ([row[::-1] for row in square_rows(WET[::-1, ::-1], STAGES[::-1], "stage")], STAGES),
+        ([[*row, "checked"] for row in square_rows(WET)], STAGES),
         (square_rows(WET.T, corner="from\\to"), STAGES),
     ],
 )
@@ -181,6 +189,16 @@ def test_titles_sheets_and_files_give_patch_and_year(tmp_path, read):
         assert model.labels["year2"].tolist() == [2003, 2004, 2003]
         assert "patch plot2, year 2003" in said
     np.testing.assert_array_equal(loaded(book, name="plot2_2004")[0].A, [DRY])
+
+
+def test_a_remark_under_the_first_title_is_no_label(read):
+    model, _ = read([["wet 2003"], ["Values"], *square_rows(WET), ["dry 2003"], *square_rows(DRY)])
+    check(model)
+
+
+def test_years_that_were_saved_as_decimals(read):
+    model, _ = read([["year", *WIDE], [2003.0, *WET.ravel().tolist()]])
+    assert model.labels["year2"].tolist() == [2003]
 
 
 def test_names_stay_text(read):
@@ -251,7 +269,10 @@ LONG, SPARSE = LAYOUTS["long"], LAYOUTS["long without zeros"]
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ([*LONG, LONG[2]], r"row 20: the transition from 'seed' to '2-10' \(site wet\) is given twice.*row 3"),
+        (
+            [*LONG, LONG[2]],
+            r"row 20: the transition from 'seed' to '2-10' \(site wet\) is given twice.*row 3",
+        ),
         (changed(LONG, 3, 2, "10-Feb"), "row 3: the stage '10-Feb' is a date"),
         (changed(square_rows(WET), 1, 2, "Feb-10"), "row 1: the stage 'Feb-10' is a date"),
         (changed(LONG, 3, 1, "egg"), "row 3: the stage 'egg' looks like 'seed', misspelt"),
@@ -267,6 +288,13 @@ LONG, SPARSE = LAYOUTS["long"], LAYOUTS["long without zeros"]
         (changed(LONG, 1, 0, "soil"), "row 11: .* The column 'soil' tells the two apart"),
         (changed(LAYOUTS["wide"], 1, 0, "soil"), "row 3: .* The column 'soil' tells the two apart"),
         ("from,to,rate\na,b,0,5\nb,a,2\n", "row 2: .* decimal comma"),
+        (changed(LONG, 2, 0, "wet."), "row 2: the site 'wet.' .* misspelt"),
+        ([*LAYOUTS["wide"], ["Total", *(WET + DRY).ravel().tolist()]], "row 4: 'Total' is the sum"),
+        (
+            [["de", "vers", "taux"], *([i, j, 0.5] for i in (1, 2, 3) for j in (1, 2, 3))],
+            "9 rows and 3 columns",
+        ),
+        (as_text(long_rows({"é": WET})).encode() + b"\xff", "row 11: the text is not utf-8"),
         (WET.tolist()[:2], "row 1: .* 2 rows and 3 columns"),
         ([["wet"], *WET.tolist(), ["wet"], *DRY.tolist(), ["dry"], *DRY.tolist()], "row 6: .* given twice"),
         ("<!DOCTYPE html>\n<p>a,b\nc,d", "a web page"),
@@ -327,7 +355,12 @@ def test_what_was_assumed_is_one_warning(tmp_path):
 
 
 def test_a_table_of_stages_decides_order_and_fecundity(tmp_path, read):
-    rows = [["Stage", "Size", "Reproductive", "Entry"], ["seed", 0, "no", 1], ["2-10", 6, "no", 0], [">20", 30, "yes", 0]]
+    rows = [
+        ["Stage", "Size", "Reproductive", "Entry"],
+        ["seed", 0, "no", 1],
+        ["2-10", 6, "no", 0],
+        [">20", 30, "yes", 0],
+    ]
     backwards = [LONG[0], *LONG[9:0:-1], *LONG[:9:-1]]
     (tmp_path / "s.csv").write_text(as_text(rows, ";"), encoding="utf-8")
     for model, said in (
@@ -348,5 +381,10 @@ def test_a_table_of_stages_decides_order_and_fecundity(tmp_path, read):
 def test_show_describes_a_table(tmp_path):
     (tmp_path / "t.csv").write_text(as_text(LONG, ";", ","), encoding="utf-8")
     output = CliRunner().invoke(main, ["show", str(tmp_path / "t.csv")]).output
-    for text in ("semicolons, with a row for each transition", "3: seed, 2-10, >20", "2: wet, dry", "2: 2-10, >20"):
+    for text in (
+        "semicolons, with a row for each transition",
+        "3: seed, 2-10, >20",
+        "2: wet, dry",
+        "2: 2-10, >20",
+    ):
         assert text in output

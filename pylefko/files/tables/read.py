@@ -125,6 +125,7 @@ def model_of(tables: Tables, stages: Any, max_bytes: int) -> LefkoMat:
     blocks += [block for sheet in tables.of("wide") for block in wide_blocks(sheet)]
     blocks += [block for sheet in tables.of("square") for block in square_blocks(sheet)]
     names = _shared_stages(blocks)
+    _check_summaries(blocks)
     labels, parts = _matrices(blocks, notes)
     notes += [note for sheet in with_rates for note in sheet.notes]
     return assemble(
@@ -164,6 +165,18 @@ def _shared_stages(blocks: list[Block]) -> list[str] | None:
             order = [block.names.index(n) if n in block.names else own.index(folded(n)) for n in first.names]
             block.matrix = block.matrix[np.ix_(order, order)]
     return first.names
+
+
+def _check_summaries(blocks: list[Block]) -> None:
+    """A total or a mean under the matrices would count as one more of them."""
+    for block in blocks:
+        for name in [*block.labels.values(), *block.titles, block.sheet.name]:
+            if folded(name) not in ("total", "sum", "mean", "average") or len(blocks) == 1:
+                continue
+            others = sum(other.matrix for other in blocks if other is not block)
+            if len(blocks) > 2 and np.allclose(block.matrix, others, atol=0.005):
+                raise block.sheet.error(block.row, f"{name!r} is the sum of the other matrices. Remove it.")
+            block.sheet.note(f"{name!r} is read like any other matrix: remove it if it sums up the others.")
 
 
 def _matrices(blocks: list[Block], notes: list[str]) -> tuple[pd.DataFrame | None, dict[str, Floats]]:

@@ -69,7 +69,7 @@ def key(text: str) -> str:
 
 def folded(name: str) -> str:
     """A name without its letter case and spaces."""
-    return "".join(name.casefold().split())
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def is_number(cell: str) -> bool:
@@ -119,6 +119,8 @@ class Sheet:
             raise self.error(row, f"the {what} {cell!r} {DATE_ADVICE}.")
         if what == "stage" and self.separator and _FULL_DATE.fullmatch(cell):
             raise self.error(row, f"the {what} {cell!r} {DATE_ADVICE}.")
+        if what == "year" and re.fullmatch(r"\d{4}[.,]0+", cell):
+            return cell[:4]
         return self.spelt(cell)
 
     def spelt(self, name: str) -> str:

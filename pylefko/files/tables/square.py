@@ -97,7 +97,7 @@ def square_blocks(sheet: Sheet) -> list[Block]:
     runs = [(table, _rate_columns(table, size)) for table, size in _runs(sheet)]
     cells = [(row, column) for table, columns in runs for row in table.body for column in columns]
     for table, columns in runs:
-        if len(table.body) % len(columns) or len(columns) < 2:
+        if len(table.body) % len(columns) or len(columns) < 2 or _run_together(table.body, columns):
             raise sheet.error(
                 table.body[0],
                 f"the rates from here on are not a square matrix: they have {len(table.body)} rows and "
@@ -112,6 +112,14 @@ def square_blocks(sheet: Sheet) -> list[Block]:
     ]
 
 
+def _run_together(body: list[Row], columns: range) -> bool:
+    """Whether no name and no empty row shows where a second matrix would begin."""
+    starts = range(len(columns), len(body), len(columns))
+    return any(
+        body[at].filled[0] >= columns.start and body[at].number == body[at - 1].number + 1 for at in starts
+    )
+
+
 def _rate_columns(table: Section, size: int) -> range:
     """Where the rates are. The header is moved over them if it has no corner, as R's write.table has it."""
     header, body = table.header, table.body
@@ -121,6 +129,8 @@ def _rate_columns(table: Section, size: int) -> range:
     if size:
         return range(end - size, end)
     end = max(end, header.filled[-1] + 1 if header.cells else 0)
+    while end > 1 and any(row[end - 1] for row in body) and not any(_is_rate(row[end - 1]) for row in body):
+        end -= 1
 
     def is_label(column: int) -> bool:
         cells = [row[column] for row in body]
@@ -140,6 +150,11 @@ def _block(table: Section, rows: list[Row], columns: range, values: Iterator[flo
     leading = Section(sheet, [], Row(header.number, header.cells[: columns.start]), table.body)
     roles = leading.roles(["part", *LABEL_ROLES])
     others = [at for at in range(columns.start) if at not in roles.values() and any(row[at] for row in rows)]
+    for at in range(columns.stop, max(row.filled[-1] for row in rows) + 1):
+        if {folded(row[at]) for row in rows} & {folded(header[column]) for column in columns} - {""}:
+            others.append(at)  # The stages are named on the right.
+        else:
+            sheet.note(f"The column {table.called(at)} was not used.")
     labels = table.labels(rows[0], roles)
     for row in rows:
         if changed := [role for role, at in roles.items() if row[at] not in ("", rows[0][at])]:

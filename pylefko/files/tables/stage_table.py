@@ -41,9 +41,9 @@ def stage_header(sheet: Sheet) -> Row | None:
         names = {_COLUMNS.get(key(cell)) for cell in row.cells}
         # A square matrix can have stages called Immature and Reproductive, but its rows name them too.
         is_square = any(row[row.filled[-1]] in below.cells for below in sheet.rows if below is not row)
-        if "stage" in names and not is_square:
-            if names - {"stage", "comments", None} or key(sheet.name) in ("stages", "stageframe"):
-                return row
+        describes = names - {"stage", "comments", None} or key(sheet.name) in ("stages", "stageframe")
+        if "stage" in names and describes and not is_square:
+            return row
     return None
 
 

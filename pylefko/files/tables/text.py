@@ -37,6 +37,10 @@ def marked_encoding(head: bytes) -> str | None:
 def _decoded(data: bytes, encoding: str | None, path: Path) -> tuple[str, str]:
     """The text, and the code page if it had to be guessed."""
     known = marked_encoding(data) or encoding
+    if known is None and not data.isascii():
+        # Text that is UTF-8 but for a stray byte is damaged, and not in a code page.
+        letters = Counter(letter for letter in data.decode("utf-8", "replace") if not letter.isascii())
+        known = "utf-8" if 2 * letters["\ufffd"] <= letters.total() else None
     for attempt in [known] if known else ["utf-8", "cp1252"]:
         try:
             return data.decode(attempt), "Windows-1252" if attempt == "cp1252" and not known else ""

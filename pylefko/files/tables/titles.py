@@ -74,10 +74,19 @@ def _parsed(titles: list[str]) -> list[Labels]:
     ]
 
 
+def _aligned(titles: list[list[str]]) -> list[list[str]]:
+    """Pass over a remark between the first matrix and its title, if years show which line the title is."""
+    dated = [next((at for at, title in enumerate(own) if _YEAR.search(title)), -1) for own in titles]
+    if len(set(dated[1:])) != 1 or not 0 <= dated[1] < dated[0]:
+        return titles
+    return [[*own[: dated[1]], own[at]] for own, at in zip(titles, dated, strict=True)]
+
+
 def _levels(blocks: list[Block]) -> list[list[str]]:
     """For each distance from the rates, what every block has there: titles, then its sheet, then its file."""
-    depth = max(len(block.titles) for block in blocks)
-    levels = [[[*block.titles, *[""] * depth][level] for block in blocks] for level in range(depth)]
+    titles = _aligned([block.titles for block in blocks])
+    depth = max(map(len, titles))
+    levels = [[[*own, *[""] * depth][level] for own in titles] for level in range(depth)]
     files = [PurePath(block.sheet.file).stem for block in blocks]
     return [*levels, [block.sheet.name for block in blocks], files]
 

@@ -131,11 +131,11 @@ def check_labels(rows: list[Transition]) -> None:
         for matrix, group in groups.items()
     }
     most = max(map(len, steps.values()))
+    # Where zeros are left out, a row of one zero stands for a matrix with no rates.
+    is_sparse = most < len({row.start for row in rows}) ** 2 - 1
     for matrix, own in steps.items():
         first = rows[groups[matrix][0]]
-        if 3 * len(own) > most or (
-            len(groups[matrix]) == 1 and first.value == 0 and first.start == first.end
-        ):
+        if 3 * len(own) > most or (is_sparse and not any(rows[index].value for index in groups[matrix])):
             continue
         for other, theirs in steps.items():
             differing = [(mine, its) for mine, its in zip(matrix[1], other[1], strict=False) if mine != its]
