@@ -201,6 +201,20 @@ def test_years_that_were_saved_as_decimals(read):
     assert model.labels["year2"].tolist() == [2003]
 
 
+@pytest.mark.parametrize("title", [lambda site: [site, 2003], lambda site: ["Site:", site]])
+def test_titles_in_several_cells(title, read):
+    check(read([title("NA"), *WET.tolist(), title("007"), *DRY.tolist()])[0], ["NA", "007"])
+
+
+def test_patches_get_their_years_in_one_order(read):
+    given = [("a", 2004, WET), ("b", 2003, WET), ("a", 2003, DRY), ("b", 2004, DRY)]
+    model, _ = read(
+        [["site", "year", *WIDE], *([*label, *matrix.ravel().tolist()] for *label, matrix in given)]
+    )
+    check(model, "aabb", [DRY, WET, WET, DRY])
+    assert model.labels["year2"].tolist() == [2003, 2004] * 2
+
+
 def test_names_stay_text(read):
     header, *body = long_rows({"NA": WET, "007": DRY, "7": WET, "'=1+2": DRY})
     model, _ = read([["Year", *header], *(["2003-2004", *row] for row in body)])
@@ -292,10 +306,17 @@ LONG, SPARSE = LAYOUTS["long"], LAYOUTS["long without zeros"]
         ([*LAYOUTS["wide"], ["Total", *(WET + DRY).ravel().tolist()]], "row 4: 'Total' is the sum"),
         (
             [["de", "vers", "taux"], *([i, j, 0.5] for i in (1, 2, 3) for j in (1, 2, 3))],
-            "9 rows and 3 columns",
+            "9 by 3",
         ),
         (as_text(long_rows({"é": WET})).encode() + b"\xff", "row 11: the text is not utf-8"),
-        (WET.tolist()[:2], "row 1: .* 2 rows and 3 columns"),
+        (",s,Total\ns,0.5,0.5\nTotal,0.5,0.5\n", "row 3: 'Total' is the sum"),
+        ("from,to,rate\n1,45332,0.5\n45332,1,2\n", "row 2: the stage '45332' is a date"),
+        ('from,to,rate\n"s,t,0.5\nt,s,2\n', "row 2: .* closing quote"),
+        (
+            changed(long_rows(BOTH | {"cut": WET}, False), 2, 1, "xx"),
+            "row 2: the stage 'xx' is in this row alone",
+        ),
+        (WET.tolist()[:2], "row 1: .* 2 by 3"),
         ([["wet"], *WET.tolist(), ["wet"], *DRY.tolist(), ["dry"], *DRY.tolist()], "row 6: .* given twice"),
         ("<!DOCTYPE html>\n<p>a,b\nc,d", "a web page"),
         ("version https://git-lfs.github.com/spec/v1\n", "Git LFS"),

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from pylefko.files.tables.stage_table import as_stage_table, stage_header
 from pylefko.files.tables.titles import block_labels
 from pylefko.files.tables.wide import is_wide, wide_blocks
 from pylefko.kernels.matrix_set import Floats
+from pylefko.objects.groups import grouped
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.names import column_text, listed
 
@@ -67,17 +69,19 @@ def _layout(sheet: Sheet) -> str:
     return "square" if has_rates(sheet) else "text"
 
 
-def _natural(path: Path) -> list[Any]:
+def _natural(name: str) -> list[Any]:
     """Sorts plot2 before plot10."""
-    pieces = re.split(r"([0-9]+)", path.name.casefold())
-    return [[int(piece) if index % 2 else piece for index, piece in enumerate(pieces)], path.name]
+    pieces = re.split(r"([0-9]+)", name.casefold())
+    return [[int(piece) if index % 2 else piece for index, piece in enumerate(pieces)], name]
 
 
 def _files(folder: Path, notes: list[str]) -> list[Path]:
     try:
         # Excel keeps a lock file beside an open workbook, and macOS its metadata.
         entries = [
-            path for path in sorted(folder.iterdir(), key=_natural) if not path.name.startswith((".", "~$"))
+            path
+            for path in sorted(folder.iterdir(), key=lambda path: _natural(path.name))
+            if not path.name.startswith((".", "~$"))
         ]
     except OSError as error:
         raise InputError(f"Cannot read {folder}. {error.strerror or error}.") from None
@@ -179,6 +183,20 @@ def _check_summaries(blocks: list[Block]) -> None:
             block.sheet.note(f"{name!r} is read like any other matrix: remove it if it sums up the others.")
 
 
+def _years_alike(labels: list[tuple[str, ...]], notes: list[str]) -> list[tuple[str, ...]]:
+    """The labels, sorted if patches differ in their order of years: analyses may pair years by position."""
+    patches = grouped(label[:-1] for label in labels).values()
+    steps = {(labels[one][-1], labels[two][-1]) for patch in patches for one, two in combinations(patch, 2)}
+    if not any((later, earlier) in steps for earlier, later in steps):
+        return labels
+    notes.append("The patches list their years in different orders, so the years were sorted.")
+    return [
+        label
+        for patch in patches
+        for label in sorted((labels[at] for at in patch), key=lambda own: _natural(own[-1]))
+    ]
+
+
 def _matrices(blocks: list[Block], notes: list[str]) -> tuple[pd.DataFrame | None, dict[str, Floats]]:
     """The labels of the matrices, and A with those of U and F that are given."""
     labels = block_labels(blocks, notes)
@@ -193,6 +211,8 @@ def _matrices(blocks: list[Block], notes: list[str]) -> tuple[pd.DataFrame | Non
             raise block.sheet.error(
                 block.row, f"the matrix ({called}) is given twice, here and at {earlier.place}."
             )
+    if "year2" in labels[0]:
+        found = {label: found[label] for label in _years_alike(list(found), notes)}
     given, zeros = {block.part for block in blocks}, np.zeros_like(blocks[0].matrix)
     if "A" not in given and not {"U", "F"} <= given:
         raise blocks[0].sheet.error(

@@ -35,6 +35,8 @@ _MONTH = (
 )
 _DATE = re.compile(rf"\d\d?[-./]\s?{_MONTH}(-\d+)?|\d\d {_MONTH}|{_MONTH}-\d\d", re.IGNORECASE)
 _FULL_DATE = re.compile(r"(\d\d?([/.-])\d\d?\2(\d\d|\d{4})|\d{4}([/-])\d\d?\4\d\d?)([ T][\d:]+)?")
+# What is left of a date of this century once its cell is formatted as text. Sizes are rounder.
+_DAY_NUMBER = re.compile(r"4\d\d(?!00|50)\d\d")
 _NUMBER = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?) ?(%?)", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _INVISIBLE = {
@@ -117,7 +119,9 @@ class Sheet:
             raise self.error(row, f"the {what} {str(cell)!r} {cell.problem}.")
         if what != "year" and self.separator and _DATE.fullmatch(cell):
             raise self.error(row, f"the {what} {cell!r} {DATE_ADVICE}.")
-        if what == "stage" and self.separator and _FULL_DATE.fullmatch(cell):
+        if what == "stage" and (
+            (self.separator and _FULL_DATE.fullmatch(cell)) or _DAY_NUMBER.fullmatch(cell)
+        ):
             raise self.error(row, f"the {what} {cell!r} {DATE_ADVICE}.")
         if what == "year" and re.fullmatch(r"\d{4}[.,]0+", cell):
             return cell[:4]

@@ -22,7 +22,11 @@ def _is_rate(cell: str) -> bool:
 
 
 def _holds_rates(row: Row) -> bool:
-    return sum(map(_is_rate, row.cells)) > 1
+    cells = list(filter(_is_rate, row.cells))
+    if len(cells) == 2 and re.fullmatch(r"(19|20)\d\d", cells[1]):
+        # A title: a site such as NA or 007, and a year.
+        return is_number(cells[0]) and not (cells[0].isdecimal() and cells[0] not in ("0", "1"))
+    return len(cells) > 1
 
 
 def has_rates(sheet: Sheet) -> bool:
@@ -52,6 +56,8 @@ def _is_header(rows: list[Row], index: int) -> bool:
         return False
     if len(set(cells)) >= len(cells) - 1 and _named_size(rows, index):
         return True
+    if len(cells) % 2 == 0 and all(role_of(cell) in LABEL_ROLES for cell in cells[::2]):
+        return False  # A title such as: site, C, year, 2003
     below = rows[index + 1]
     if (
         all(map(str.isdecimal, cells))
@@ -100,8 +106,8 @@ def square_blocks(sheet: Sheet) -> list[Block]:
         if len(table.body) % len(columns) or len(columns) < 2 or _run_together(table.body, columns):
             raise sheet.error(
                 table.body[0],
-                f"the rates from here on are not a square matrix: they have {len(table.body)} rows and "
-                f"{len(columns)} columns. A long table needs the columns from, to and rate, and a wide one "
+                f"the rates from here on are not a square matrix: they are {len(table.body)} by "
+                f"{len(columns)}. A long table needs the columns from, to and rate, and a wide one "
                 "a11, a12 and so on.",
             )
     values = iter(sheet.numbers(cells))
@@ -162,6 +168,12 @@ def _block(table: Section, rows: list[Row], columns: range, values: Iterator[flo
     side = [sheet.text(row, others[-1], "stage") for row in rows] if others else None
     top = [sheet.text(header, column, "stage") for column in columns] if header.cells else None
     names, order = _stage_names(table, rows, top, side)
+    if (
+        names
+        and key(names[-1]) in ("total", "sum")
+        and np.allclose(matrix[-1], matrix[:-1].sum(0), atol=0.02)
+    ):
+        raise sheet.error(rows[-1], f"{names[-1]!r} is the sum of the rows above, and no stage. Remove it.")
     matrix = matrix[order]
     corner = header[others[-1]] if others else ""
     if key(corner) in _ROWS_ARE_FROM:

@@ -56,6 +56,10 @@ def _decoded(data: bytes, encoding: str | None, path: Path) -> tuple[str, str]:
     )
 
 
+def _unclosed(path: Path, row: int) -> InputError:
+    return InputError(f"{path}, row {row}: a cell does not end. Is a closing quote missing?")
+
+
 def _rows(text: str, separator: str, path: Path, most: int | None = None) -> list[Row]:
     lines = io.StringIO(text, newline=None)
     reader = csv.reader(
@@ -75,9 +79,7 @@ def _rows(text: str, separator: str, path: Path, most: int | None = None) -> lis
                 break
     except csv.Error:
         if most is None:
-            raise InputError(
-                f"{path}, row {start}: a cell does not end. Is a closing quote missing?"
-            ) from None
+            raise _unclosed(path, start) from None
     return rows
 
 
@@ -106,4 +108,7 @@ def read_text(data: bytes, path: Path, encoding: str | None) -> Sheet:
     declared = _DECLARED.match(text)
     text = text[declared.end() :] if declared else text
     separator = declared[1] if declared and declared[1] != '"' else _separator(text, path)
-    return Sheet(tidy(path.stem), str(path), _rows(text, separator, path), separator, code_page, path.name)
+    rows = _rows(text, separator, path)
+    if rows and "\n" in rows[-1].cells[-1] and text.count('"') % 2:
+        raise _unclosed(path, rows[-1].number)
+    return Sheet(tidy(path.stem), str(path), rows, separator, code_page, path.name)

@@ -116,6 +116,11 @@ def check_stages(rows: list[Transition]) -> None:
                         f"the stage {name!r} looks like {other!r}, misspelt. If it is a stage of its own, "
                         "give a table of stages."
                     )
+        if matrices > 2 and own[0].value and len({row.row.number for row in own}) == 1 and is_local:
+            raise own[0].error(
+                f"the stage {name!r} is in this row alone, so it looks misspelt. If it is not, give a table "
+                "of stages."
+            )
         if any(row.value for row in own) and not (arrives and any(row.start == name for row in own)):
             state = "has no rates of its own" if arrives else "is reached from no other"
             own[0].section.sheet.note(
