@@ -15,7 +15,7 @@ from pylefko.kernels import perron
 from pylefko.kernels.matrix_set import Floats, Ints, Matrix, MatrixSet, sparse_matrix
 
 _TIE = 1e-12
-_ALWAYS_DENSE = 150
+_SMALL, _ALWAYS_DENSE = 12, 150
 _DENSE_SHARE = 0.1
 
 
@@ -58,32 +58,47 @@ class _Graph:
         return sparse_matrix(self.rates, self.targets, self.sources, self.nodes)
 
 
-def _class_solutions(graph: _Graph, classes: Ints) -> tuple[Floats, Floats, Floats]:
+def _class_solutions(graph: _Graph, classes: Ints, vectors: bool = True) -> tuple[Floats, Floats, Floats]:
     """For each node: its class's root, and its element of that class's own right and left vectors."""
     sizes = np.bincount(classes)
-    order = np.argsort(classes, kind="stable")
-    place = np.empty_like(order)
-    place[order] = np.arange(graph.nodes) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+    place = np.empty(graph.nodes, dtype=np.intp)
+    place[np.argsort(classes, kind="stable")] = np.arange(graph.nodes) - np.repeat(
+        np.cumsum(sizes) - sizes, sizes
+    )
+    # All small classes are padded to one size, and solved as one batch.
+    is_small = (sizes > 1) & (sizes <= _SMALL)
+    sizes[is_small] = sizes[is_small].max(initial=0)
     edge_class = classes[graph.sources]
     edge_size = np.where(edge_class == classes[graph.targets], sizes[edge_class], 0)
     roots, right, left = np.zeros(graph.nodes), np.ones(graph.nodes), np.ones(graph.nodes)
     roots[graph.sources[edge_size == 1]] = graph.rates[edge_size == 1]
-    for size in np.unique(sizes[sizes > 1]):
-        members = order[sizes[classes[order]] == size].reshape(-1, size)
-        edges = np.flatnonzero(edge_size == size)
-        blocks = (np.cumsum(sizes == size) - 1)[edge_class[edges]]
-        rows, cols, rates = place[graph.targets[edges]], place[graph.sources[edges]], graph.rates[edges]
-        if size <= _ALWAYS_DENSE or len(edges) > _DENSE_SHARE * members.size * size:
-            stack = np.zeros((len(members), size, size))
-            stack[blocks, rows, cols] = rates
-            found, right[members], left[members] = perron.by_squaring(stack)
-            roots[members] = found[:, None]
-            continue
-        for block, nodes in enumerate(members):
-            own = blocks == block
-            matrix = sparse_matrix(rates[own], rows[own], cols[own], size)
-            roots[nodes], right[nodes], left[nodes] = perron.by_inverse_iteration(matrix)
+    for size in set(sizes[sizes > 1].tolist()):
+        numbers, edges = np.cumsum(sizes == size) - 1, np.flatnonzero(edge_size == size)
+        cells = numbers[edge_class[edges]], place[graph.targets[edges]], place[graph.sources[edges]]
+        found, own_right, own_left = _solved(numbers[-1] + 1, size, cells, graph.rates[edges], vectors)
+        nodes = np.flatnonzero(sizes[classes] == size)
+        where = numbers[classes[nodes]], place[nodes]
+        roots[nodes], right[nodes], left[nodes] = found[where[0]], own_right[where], own_left[where]
     return roots, right, left
+
+
+def _solved(
+    count: int, size: int, cells: tuple[Ints, Ints, Ints], rates: Floats, vectors: bool
+) -> tuple[Floats, ...]:
+    """The roots and vectors of irreducible matrices, given by the matrix, row and column of each rate."""
+    if size > _ALWAYS_DENSE and len(rates) <= _DENSE_SHARE * count * size**2:
+        blocks, rows, cols = cells
+        matrices = (
+            sparse_matrix(rates[own], rows[own], cols[own], size)
+            for own in (blocks == k for k in range(count))
+        )
+        return tuple(np.array(part) for part in zip(*map(perron.by_inverse_iteration, matrices), strict=True))
+    stack = np.zeros((count, size, size))
+    stack[cells] = rates
+    if vectors or size > _SMALL:
+        return perron.by_squaring(stack)
+    # A class's root is simple, so LAPACK finds it to full precision, and sooner.
+    return np.linalg.eigvals(stack).real.max(axis=1), np.ones((count, size)), np.ones((count, size))
 
 
 def _classes(graph: _Graph) -> Ints:
@@ -95,7 +110,7 @@ def _classes(graph: _Graph) -> Ints:
 def growth_rates(matrices: MatrixSet) -> Floats:
     """λ for each matrix."""
     graph = _Graph.of(matrices)
-    return _class_solutions(graph, _classes(graph))[0].reshape(len(matrices), -1).max(axis=1)
+    return _class_solutions(graph, _classes(graph), vectors=False)[0].reshape(len(matrices), -1).max(axis=1)
 
 
 def _reached(matrix: Matrix, starts: Ints) -> NDArray[np.bool_]:

@@ -13,7 +13,8 @@ from pylefko.kernels.matrix_set import Floats, Matrix
 
 _SETTLED = 1e-13
 _NEGLIGIBLE = 1e-280  # smaller elements of a vector are about to underflow
-_MOST_SQUARINGS = 70
+_FEWEST_SQUARINGS, _MOST_SQUARINGS = 6, 70
+_POWER_STEPS, _SOLVES = 30, 6
 _MOST_SHIFTS = 300
 
 
@@ -28,31 +29,34 @@ def _unit_sum(vectors: Floats) -> Floats:
 
 def _rough_roots(stack: Floats) -> Floats:
     """Each root to within a small factor, from the growth over 16 steps."""
-    vectors, logs = np.ones((*stack.shape[:2], 1)), np.zeros((len(stack), 1, 1))
-    for _ in range(16):
-        vectors = stack @ vectors
+    vectors, roots = np.ones((*stack.shape[:2], 1)), np.ones((len(stack), 1, 1))
+    for _ in range(4):
+        vectors = stack @ (stack @ (stack @ (stack @ vectors)))
         largest = vectors.max(axis=1, keepdims=True)
         vectors /= largest
-        logs += np.log(largest)
-    return np.exp(logs / 16)
+        roots *= largest ** (1 / 16)
+    return roots
 
 
 def by_squaring(stack: Floats) -> tuple[Floats, Floats, Floats]:
     """Roots (k,), and right and left vectors (k, n) that sum to 1, of dense matrices (k, n, n).
 
-    High powers of A + sI tend to a multiple of w vᵀ. The shift s damps the cycles of a periodic matrix.
+    High powers of A + sI tend to a multiple of w vᵀ. The shift s damps the cycles of a periodic matrix. A
+    smaller matrix may be padded with zeros.
     """
     count, size, _ = stack.shape
-    power = stack / _rough_roots(stack) + 0.25 * np.eye(size)
     ones, vectors = np.ones(size), np.zeros((count, 2, size))
+    power = stack / _rough_roots(stack)
+    power[:, np.arange(size), np.arange(size)] += 0.25 * (stack @ ones > 0)
     for squarings in range(_MOST_SQUARINGS):
         power = power @ power
-        totals = np.stack([power @ ones, ones @ power], axis=1)
-        power /= (totals[:, 0] @ ones)[:, None, None]
-        previous, vectors = vectors, _unit_sum(totals)
+        row_sums = power @ ones
+        power /= (row_sums @ ones)[:, None, None]
         # Two parts that barely touch look settled for a while, so the first squarings never count.
-        if squarings >= 5 and _gap(vectors, previous).max() < _SETTLED:
-            break
+        if squarings >= _FEWEST_SQUARINGS:
+            previous, vectors = vectors, _unit_sum(np.stack([row_sums, ones @ power], axis=1))
+            if _gap(vectors, previous).max() < _SETTLED:
+                break
     right, left = vectors[:, 0], vectors[:, 1]
     moved = (stack @ right[..., None])[..., 0]
     roots = (left * moved).sum(axis=1) / (left * right).sum(axis=1)
@@ -67,16 +71,18 @@ def _check_residual(moved: Floats, scaled: Floats) -> None:
         )
 
 
-def factors_above_root(matrix: Matrix, shifts: Floats) -> Any:
-    """The LU factors of diag(shifts) − A if the shifts exceed the root, which the pivots' signs tell."""
+def factors_above_root(matrix: Matrix, shifts: Floats, ordering: str = "MMD_AT_PLUS_A") -> Any:
+    """The LU factors of diag(shifts) − A if the shifts exceed the root, which the pivots' signs tell.
+
+    The default ordering keeps the full row of fecundities from filling in the factors.
+    """
     from scipy import sparse
     from scipy.sparse.linalg import splu
 
-    shifted = sparse.csc_matrix(sparse.diags(shifts, format="csc") - matrix)
-    shifted.indices, shifted.indptr = shifted.indices.astype(np.intc), shifted.indptr.astype(np.intc)
+    places = np.arange(len(shifts) + 1, dtype=np.intc)
+    shifted = sparse.csc_matrix((shifts, places[:-1], places)) - sparse.csc_matrix(matrix)
     try:
-        # This ordering keeps the full row of fecundities from filling in the factors.
-        factors = splu(shifted, "MMD_AT_PLUS_A", 0, relax=1, panel_size=1, options={"SymmetricMode": True})
+        factors = splu(shifted, ordering, 0, relax=1, panel_size=1, options={"SymmetricMode": True})
     except RuntimeError:
         return None
     return factors if factors.U.diagonal().min() > 0 else None
@@ -93,31 +99,47 @@ def _inverse_steps(factors: Any, vector: Floats, most: int, side: str = "N") -> 
     return vector, float((previous[telling] / solved[telling]).min(initial=np.inf))
 
 
+def _upper_bound(matrix: Matrix) -> tuple[float, Floats]:
+    """A bound on the root (Collatz and Wielandt), and a rough left vector, from a few cheap power steps."""
+    across = matrix.T
+    vector = across @ np.ones(matrix.shape[0])
+    bound = vector.max()
+    for _ in range(_POWER_STEPS):
+        vector /= vector.sum()
+        moved = across @ vector
+        if vector.min() > _NEGLIGIBLE:
+            bound = min(bound, (moved / vector).max())
+        vector = moved + 0.1 * moved.sum() * vector
+    return bound, vector
+
+
 def by_inverse_iteration(matrix: Matrix) -> tuple[float, Floats, Floats]:
     """The root and vectors of one large sparse matrix.
 
-    Noda's iteration: each solve bounds the root from above (Collatz and Wielandt), and that bound is the
-    next shift. Where this makes slow progress, a shift halfway to the lower bound is tried.
+    Noda's iteration: each solve bounds the root from above, and that bound is the next shift. Where this
+    makes slow progress, a shift halfway to the lower bound is tried.
     """
     size = matrix.shape[0]
-    start = right = np.full(size, 1 / size)
-    column_sums, row_sums = matrix.sum(axis=0), matrix.sum(axis=1)
-    low, high = max(column_sums.min(), row_sums.min()), min(column_sums.max(), row_sums.max())
-    factors, step, slow = None, np.inf, False
+    (high, left), low = _upper_bound(matrix), max(matrix.sum(axis=0).min(), matrix.sum(axis=1).min())
+    factors = factors_above_root(matrix, np.full(size, high * (1 + 1e-9)))
+    left, step = _inverse_steps(factors, left, _SOLVES, "T")
+    # The ordering of the stages is found once, and kept for the later shifts.
+    back, order = factors.perm_c, np.argsort(factors.perm_c)
+    matrix, left, high, slow = matrix[order][:, order], left[order], high * (1 + 1e-9) - step, False
     for _ in range(_MOST_SHIFTS):
         shift = np.sqrt(low * high) if slow else high * (1 + 1e-12)
-        trial = factors_above_root(matrix, np.full(size, shift))
+        trial = factors_above_root(matrix, np.full(size, shift), "NATURAL")
         if trial is None:
             low, high, slow = shift, max(high, shift), False
             continue
         factors, last_step = trial, step
-        right, step = _inverse_steps(factors, right, 10)
+        left, step = _inverse_steps(factors, left, _SOLVES, "T")
         high, slow = max(low, shift - step), step > 0.3 * last_step or (slow and step < shift - low)
         if step < 1e-9 * shift:
             break
-    right, left = _inverse_steps(factors, right, 200)[0], _inverse_steps(factors, start, 200, "T")[0]
+    right, left = _inverse_steps(factors, np.ones(size), 200)[0], _inverse_steps(factors, left, 200, "T")[0]
     moved = matrix @ right
     root = float(left @ moved / (left @ right))
     _check_residual(moved, root * right)
     _check_residual(left @ matrix, root * left)
-    return root, right, left
+    return root, right[back], left[back]

@@ -1,4 +1,9 @@
-"""A population's path through a given sequence of matrices."""
+"""A population's path through a given sequence of matrices.
+
+Two things spare a Python step for each year. With few kinds of year, runs of years repeat, so each run's
+product is worked out once and the population moves a run at a time. With few stages, the sequence is cut into
+blocks that are all worked on at once.
+"""
 
 import math
 from collections.abc import Callable
@@ -6,12 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from pylefko.kernels.matrix_set import Floats, Ints, MatrixSet, sparse_matrix
+from pylefko.kernels.matrix_set import Floats, Ints, MatrixSet
 
 _BLOCKS_UP_TO = 16  # stages; above this a product of matrices costs more than a Python step
 _ALWAYS_DENSE = 130
 _DENSE_SHARE = 0.2
-_RESCALE_EVERY = 8  # steps; too few for any real rates to overflow
+_LONGEST_RUN = 6
+_RUN_TABLE_CELLS = 2**18  # for each path: about what the processor's cache holds
+_CHUNK = 256
 
 
 def _rescale(vectors: Floats) -> Floats:
@@ -21,22 +28,33 @@ def _rescale(vectors: Floats) -> Floats:
     return sums
 
 
+def _safe_steps(column_sums: Floats) -> int:
+    """How many steps can pass between rescalings, with no risk of overflow or underflow."""
+    decades = np.abs(np.log10(column_sums[column_sums > 0])).max(initial=1)
+    return 2 ** int(np.log2(np.clip(100 / decades, 1, 8)))
+
+
+def _padded(stack: Floats, sequences: Ints, length: int) -> tuple[Floats, Ints]:
+    """The sequences cut into rows of this length, the last filled up with steps that change nothing."""
+    filling = np.full((len(sequences), -sequences.shape[1] % length), len(stack))
+    return np.concatenate([stack, np.eye(stack.shape[1])[None]]), np.hstack([sequences, filling]).reshape(
+        -1, length
+    )
+
+
 def _in_blocks(stack: Floats, sequences: Ints, starts: Floats) -> tuple[Floats, Floats] | None:
     """Cut sequences into blocks, multiply within all at once, chain them, then fill all in at once.
 
     Returns None if a block's product lost a part of the population to underflow.
     """
-    (paths, steps), size = sequences.shape, stack.shape[1]
-    length = max(1, math.isqrt(steps // 2))
-    blocks = -(-steps // length)
-    stack = np.concatenate([stack, np.eye(size)[None]])
-    padded = np.pad(sequences, ((0, 0), (0, blocks * length - steps)), constant_values=len(stack) - 1)
-    turns = np.ascontiguousarray(padded.reshape(paths * blocks, length).T)
+    (paths, steps), size, every = sequences.shape, stack.shape[1], _safe_steps(stack.sum(axis=1))
+    stack, rows = _padded(stack, sequences, max(1, math.isqrt(steps // 2)))
+    turns, blocks = np.ascontiguousarray(rows.T), len(rows) // paths
 
     product = stack[turns[0]]
-    for turn in range(1, length):
+    for turn in range(1, len(turns)):
         product = stack.take(turns[turn], axis=0) @ product
-        if turn % _RESCALE_EVERY == 0:
+        if turn % every == 0:
             _rescale(product.reshape(len(product), -1))
     product = product.reshape(paths, blocks, size, size)
     edges = np.empty((blocks + 1, paths, size))
@@ -48,7 +66,7 @@ def _in_blocks(stack: Floats, sequences: Ints, starts: Floats) -> tuple[Floats, 
 
     growth, structure = np.empty(turns.shape), np.empty((*turns.shape, size))
     current = edges[:, :-1].reshape(-1, size)
-    for turn in range(length):
+    for turn in range(len(turns)):
         current = np.einsum("bij,bj->bi", stack.take(turns[turn], axis=0), current, out=structure[turn])
         growth[turn] = _rescale(current)
     if not np.allclose(current, edges[:, 1:].reshape(-1, size), rtol=1e-9, atol=1e-250):
@@ -58,32 +76,91 @@ def _in_blocks(stack: Floats, sequences: Ints, starts: Floats) -> tuple[Floats, 
     ]
 
 
+def _is_thin(matrices: MatrixSet) -> bool:
+    return matrices.size > _ALWAYS_DENSE and len(matrices.rows) <= _DENSE_SHARE * matrices.size**2
+
+
 def multipliers(matrices: MatrixSet) -> list[Callable[[Floats], Floats]]:
     """For each matrix, the quickest way to multiply it with a vector, or with the columns of an array."""
-    size = matrices.size
-    if size <= _ALWAYS_DENSE or len(matrices.rows) > _DENSE_SHARE * size**2:
-        return [matrix.dot for matrix in matrices.dense()]
-    return [
-        sparse_matrix(row, matrices.rows, matrices.cols, size).tocsr().__matmul__ for row in matrices.values
-    ]
+    if _is_thin(matrices):
+        return [matrix.tocsr().__matmul__ for matrix in matrices.matrices(sparse=True)]
+    return [matrix.dot for matrix in matrices.dense()]
 
 
-def _step_by_step(multiply: list[Any], sequence: Ints, start: Floats, structure: Floats | None) -> Floats:
+def _one_path(
+    multiply: list[Any], sequence: Ints, start: Floats, every: int, structure: Floats | None
+) -> Floats:
     """The growth at each step. Fills ``structure`` if there is one."""
     growth, years, current = np.empty(len(sequence)), sequence.tolist(), start
-    chunk = np.empty((32 * _RESCALE_EVERY, len(start)))
-    for first in range(0, len(years), len(chunk)):
-        turns = years[first : first + len(chunk)]
+    chunk, ones = np.empty((_CHUNK, len(start))), np.ones(len(start))
+    for first in range(0, len(years), _CHUNK):
+        turns = years[first : first + _CHUNK]
         filled = chunk[: len(turns)] if structure is None else structure[first : first + len(turns)]
         for turn, year in enumerate(turns, 1):
             filled[turn - 1] = current = multiply[year](current)
-            if turn % _RESCALE_EVERY == 0:
-                current /= current.sum() or 1
-        sums = filled.sum(axis=1) if structure is None else _rescale(filled)
+            if turn % every == 0:
+                current /= current.dot(ones) or 1
+        sums = filled @ ones if structure is None else _rescale(filled)
         before = np.roll(sums, 1)
-        before[::_RESCALE_EVERY] = 1
+        before[::every] = 1
         growth[first : first + len(turns)] = sums / np.where(before > 0, before, 1)
     return growth
+
+
+def _step_by_step(
+    multiply: list[Callable[[Floats], Floats]], every: int, sequences: Ints, starts: Floats, keep: bool
+) -> tuple[Floats, Floats]:
+    structure = np.empty((*sequences.shape, starts.shape[1] if keep else 0))
+    paths = zip(sequences, starts, structure, strict=True)
+    growth = [
+        _one_path(multiply, years, start, every, kept if keep else None) for years, start, kept in paths
+    ]
+    return np.array(growth), structure
+
+
+def _dense(stack: Floats, sequences: Ints, starts: Floats, keep: bool) -> tuple[Floats, Floats]:
+    if stack.shape[1] <= _BLOCKS_UP_TO and (found := _in_blocks(stack, sequences, starts)):
+        return found
+    return _step_by_step(
+        [each.dot for each in stack], _safe_steps(stack.sum(axis=1)), sequences, starts, keep
+    )
+
+
+def _run_length(stack: Floats, sequences: Ints) -> int:
+    """The longest runs whose products cost much less than the steps that they save."""
+    kinds, size = int(np.ptp(sequences, axis=1).max()) + 1, stack.shape[1]
+    most = min(sequences.shape[1] / max(16, size), _RUN_TABLE_CELLS / size**2)
+    longest = min(_LONGEST_RUN, _safe_steps(stack.sum(axis=1)))
+    return max(length for length in range(1, longest + 1) if length == 1 or kinds**length <= most)
+
+
+def _distinct(codes: Ints) -> tuple[Ints, Ints]:
+    """``np.unique`` with its inverse, by counting where that is quicker than sorting."""
+    if codes.max() > 8 * len(codes):
+        return np.unique(codes, return_inverse=True)
+    is_used = np.bincount(codes) > 0
+    return np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[codes]
+
+
+def _in_runs(
+    stack: Floats, sequences: Ints, starts: Floats, keep: bool, length: int
+) -> tuple[Floats, Floats]:
+    (paths, steps), size = sequences.shape, stack.shape[1]
+    stack, rows = _padded(stack, sequences, length)
+    # products[r, j] is the product of the first j + 1 years of run r.
+    runs, products = rows[:, 0], stack[:, None]
+    for years in rows.T[1:]:
+        codes, runs = _distinct(runs * len(stack) + years)
+        earlier, year = np.divmod(codes, len(stack))
+        products = np.concatenate([products[earlier], (stack[year] @ products[earlier, -1])[:, None]], axis=1)
+    after = _dense(np.ascontiguousarray(products[:, -1]), runs.reshape(paths, -1), starts, True)[1]
+    before = np.concatenate([starts[:, None], after[:, :-1]], axis=1).reshape(-1, size)
+
+    table = products.reshape(len(products), -1, size) if keep else products.sum(axis=2)
+    within = np.einsum("bij,bj->bi", table.take(runs, axis=0), before).reshape(len(rows), length, -1)
+    growth = _rescale(within) if keep else within[..., 0]
+    growth[:, 1:] /= np.where(growth[:, :-1] > 0, growth[:, :-1], 1)
+    return growth.reshape(paths, -1)[:, :steps], within.reshape(paths, -1, within.shape[2])[:, :steps]
 
 
 def walk(matrices: MatrixSet, sequences: Ints, starts: Floats, keep: bool = False) -> tuple[Floats, Floats]:
@@ -92,10 +169,14 @@ def walk(matrices: MatrixSet, sequences: Ints, starts: Floats, keep: bool = Fals
     Returns the growth of the total at each step (paths, steps), taking each start's total as 1. With
     ``keep``, also the structure after each step (paths, steps, size), which sums to 1.
     """
-    if matrices.size <= _BLOCKS_UP_TO and (found := _in_blocks(matrices.dense(), sequences, starts)):
-        return found
-    structure = np.empty((*sequences.shape, matrices.size if keep else 0))
-    multiply = multipliers(matrices)
-    paths = zip(sequences, starts, structure, strict=True)
-    growth = [_step_by_step(multiply, years, start, kept if keep else None) for years, start, kept in paths]
-    return np.array(growth), structure
+    size = matrices.size
+    if _is_thin(matrices):
+        sums = np.array([np.bincount(matrices.cols, values, size) for values in matrices.values])
+        return _step_by_step(multipliers(matrices), _safe_steps(sums), sequences, starts, keep)
+    stack = matrices.dense()
+    length = 1 if keep and size > _BLOCKS_UP_TO else _run_length(stack, sequences)
+    return (
+        _dense(stack, sequences, starts, keep)
+        if length == 1
+        else _in_runs(stack, sequences, starts, keep, length)
+    )

@@ -18,6 +18,7 @@ def test_every_element_of_both_vectors_solves_its_equation(seed, size, fill, dec
         rng.random(shape) * (rng.random(shape) < fill) * 10.0 ** rng.integers(-decades, decades + 1, shape)
     )
     found = dominant(MatrixSet.of(stack))
+    np.testing.assert_allclose(growth_rates(MatrixSet.of(stack)), found.roots, rtol=1e-12)
     for matrix, root, right, left in zip(stack, found.roots, found.right, found.left, strict=True):
         assert min(right.min(), left.min()) >= 0
         assert root == pytest.approx(plain_root(matrix), rel=1e-7, abs=1e-9)
@@ -55,3 +56,15 @@ def test_a_repeated_root_is_exact_and_is_flagged():
     np.testing.assert_allclose(found.roots, 1, rtol=1e-15)
     assert found.tied.tolist() == [True, True, False]
     assert (found.overlap > 0).tolist() == [False, True, True]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_large_sparse_vectors_solve_their_equations_at_any_scale(seed):
+    rng = np.random.default_rng(seed)
+    matrix = random_matrix(rng, 200, fill=0.002 * (1 + seed)) * 100
+    units = 10 ** rng.uniform(-seed, seed, 200)
+    scaled = matrix * units[:, None] / units
+    found = dominant(MatrixSet.of([sparse.csc_array(scaled)]))
+    assert found.roots[0] == pytest.approx(plain_root(matrix), rel=1e-11)
+    np.testing.assert_allclose(scaled @ found.right[0], found.roots[0] * found.right[0], rtol=1e-10)
+    np.testing.assert_allclose(found.left[0] @ scaled, found.roots[0] * found.left[0], rtol=1e-10)

@@ -1,8 +1,11 @@
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from models import plain_log_growth, random_matrix, slopes
 from pylefko.kernels.matrix_set import MatrixSet
+from pylefko.kernels.products import walk
 from pylefko.kernels.stochastic import log_growth, run_both_ways
 
 
@@ -46,3 +49,26 @@ def test_picking_elements_equals_the_full_product():
         run.sensitivity_by_year(3, rows[:count], cols[:count], slice(5, None)) for count in (5, 400)
     )
     np.testing.assert_allclose(picked, full[:, :5])
+
+
+@settings(derandomize=True, deadline=None, max_examples=40)
+@given(
+    st.integers(0, 10**6),
+    st.sampled_from([1, 3, 11, 20]),
+    st.integers(1, 4),
+    st.integers(1, 900),
+    st.sampled_from([0, 7, 40]),
+)
+def test_every_shortcut_gives_the_plain_loops_growth_and_structure(seed, size, kinds, steps, decades):
+    rng, paths = np.random.default_rng(seed), 1 + seed % 5
+    matrices = [random_matrix(rng, size) * 10 ** rng.uniform(-decades, decades) for _ in range(paths * kinds)]
+    years = rng.integers(0, kinds, (paths, steps)) + kinds * np.arange(paths)[:, None]
+    starts = rng.dirichlet(np.ones(size), paths)
+    growth, structure = walk(MatrixSet.of(matrices), years, starts, keep=True)
+    np.testing.assert_allclose(walk(MatrixSet.of(matrices), years, starts)[0], growth, rtol=1e-12)
+    for path, vector in enumerate(starts):
+        expected = []
+        for year in years[path]:
+            vector = matrices[year] @ vector
+            expected.append([vector.sum(), *(vector := vector / vector.sum())])
+        np.testing.assert_allclose(np.column_stack([growth[path], structure[path]]), expected, rtol=1e-11)
