@@ -9,8 +9,9 @@ from pylefko._errors import InputError, warn
 from pylefko.analysis.cycles import described_breaks, unconnected_stages
 from pylefko.kernels.matrix_set import Floats, MatrixSet
 from pylefko.objects.arguments import as_list, flag
+from pylefko.objects.display import counted
 from pylefko.objects.model import LefkoMat
-from pylefko.objects.names import column_text, listed, matrix_name, stage_names
+from pylefko.objects.names import column_text, listed, matrix_name, model_kind, stage_names
 from pylefko.objects.rates import square_matrices
 from pylefko.objects.results import LefkoMatList
 from pylefko_compat.convert import NamedList
@@ -39,14 +40,14 @@ class ModelSummary(_Report):
 
     def __repr__(self) -> str:
         size = self.size
-        years = f" and {_counted(self.years, 'year')}" if self.years else ""
+        years = f" and {counted(self.years, 'year')}" if self.years else ""
         split = self.survival_rates is not None
         shares = f" ({self.survival_rates} of survival, {self.fecundity_rates} of fecundity)" * split
-        matrices = _counted(self.matrices, f"{self.kind} matrix", f"{self.kind} matrices")
+        matrices = counted(self.matrices, f"{self.kind} matrix", f"{self.kind} matrices")
         lines = [
-            f"{matrices}, {size} by {size}, for {_counted(self.stages, 'stage')}.",
-            f"They cover {_counted(self.populations, 'population')}, "
-            f"{_counted(self.patches, 'patch', 'patches')}{years}.",
+            f"{matrices}, {size} by {size}, for {counted(self.stages, 'stage')}.",
+            f"They cover {counted(self.populations, 'population')}, "
+            f"{counted(self.patches, 'patch', 'patches')}{years}.",
             f"Non-zero rates: {self.rates}{shares}, or {self.rates / self.matrices:.4g} a matrix.",
         ]
         for name in ("individuals", "transitions"):
@@ -68,11 +69,7 @@ class ModelListSummary(_Report):
     def __repr__(self) -> str:
         table = self.models.to_string(index=False, max_rows=60)
         reports = [f"Model {number}: {each!r}" for number, each in enumerate(self.summaries or [], 1)]
-        return "\n\n".join([f"A list of {_counted(len(self.models), 'model')}:\n{table}", *reports])
-
-
-def _counted(count: int, one: str, many: str | None = None) -> str:
-    return f"{count} {one if count == 1 else many or one + 's'}"
+        return "\n\n".join([f"A list of {counted(len(self.models), 'model')}:\n{table}", *reports])
 
 
 def summarise_model(model: LefkoMat, colsums: bool = True, check_cycle: bool = True) -> ModelSummary:
@@ -88,7 +85,7 @@ def summarise_model(model: LefkoMat, colsums: bool = True, check_cycle: bool = T
     ends = dict(zip(("no_in", "no_out"), unconnected_stages(full), strict=True)) if check_cycle else {}
     return ModelSummary(
         {name: [rows[:, None] + 1 for rows in each] for name, each in ends.items()},
-        kind=_kind(model),
+        kind=model_kind(model),
         matrices=len(full),
         size=full.size,
         stages=len(model.ahstages),
@@ -136,12 +133,6 @@ def _parts(model: LefkoMat) -> dict[str, MatrixSet]:
                 f"describe {expected[0]} of {expected[1]}."
             )
     return parts
-
-
-def _kind(model: LefkoMat) -> str:
-    if model.hstages is not None:
-        return "historical"
-    return "ahistorical" if model.agestages is None else "age-by-stage"
 
 
 def _distinct(labels: pd.DataFrame, *names: str) -> int:

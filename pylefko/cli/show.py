@@ -22,7 +22,7 @@ from pylefko.objects.base import LefkoObject
 from pylefko.objects.display import Overview, describe, one_line, overview
 from pylefko.objects.groups import patches_of
 from pylefko.objects.model import LefkoMat
-from pylefko.objects.names import column_text, listed
+from pylefko.objects.names import column_text, listed, model_kind
 from pylefko.objects.r_shapes import decode, is_database, lefko_class
 from pylefko.objects.results import LefkoMatList
 from pylefko_compat.codec import DEFAULT_LIMITS
@@ -171,7 +171,7 @@ def _bare_model(found: Any) -> LefkoMat | None:
 
 def _model(model: LefkoMat) -> Rows:
     stages, labels = (model._elements.get(name) for name in ("ahstages", "labels"))
-    yield "kind", _kind(model)
+    yield "kind", model_kind(model)
     split = ", split into U and F" if model.U is not None and model.F is not None else ""
     yield "matrices", describe(model._elements.get("A")) + split
     if isinstance(stages, pd.DataFrame) and "stage" in stages:
@@ -187,12 +187,6 @@ def _model(model: LefkoMat) -> Rows:
     told = {"A", "U", "F", "ahstages", "hstages", "agestages", "labels"}
     if others := [one_line(name) for name in model if name not in told]:
         yield "also", listed(others)
-
-
-def _kind(model: LefkoMat) -> str:
-    if model.hstages is not None:
-        return "historical"
-    return "ahistorical" if model.agestages is None else "age-by-stage"
 
 
 def _counted(names: list[str]) -> str:

@@ -7,9 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-from pylefko.files.cells import Row, frame_rows
+from pylefko.files.cells import Row
 from pylefko.files.output import write_text
 
 # A spreadsheet runs a cell that starts so. Leading apostrophes are included, so that one can be taken off
@@ -21,12 +19,8 @@ def _as_text(value: Any) -> Any:
     return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
 
 
-def write_csv(frame: pd.DataFrame, path: Path, separator: str = ",") -> None:
-    """Write at full precision. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    write_rows(frame_rows(frame), path, separator)
-
-
 def write_rows(rows: Iterable[Row], path: Path, separator: str = ",") -> None:
+    """Write at full precision. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     stream = io.StringIO()
     csv.writer(stream, delimiter=separator).writerows([_as_text(cell) for cell in row] for row in rows)
     text = stream.getvalue()

@@ -57,10 +57,10 @@ def one_line(value: Any) -> str:
 def _account(name: Any, value: Any) -> str:
     if isinstance(value, pd.DataFrame) and value.columns.size:
         if name == "ahstages" and list(value.columns).count("stage") == 1:
-            return f"{_count(len(value), 'stage')}: {_some(value['stage'], len(value))}"
+            return f"{counted(len(value), 'stage')}: {_some(value['stage'], len(value))}"
         if name == "labels":
             distinct = (f"{label} ({column.astype(str).nunique()})" for label, column in value.items())
-            return f"{_count(len(value), 'row')}: {_some(distinct, value.shape[1])}"
+            return f"{counted(len(value), 'row')}: {_some(distinct, value.shape[1])}"
     return describe(value)
 
 
@@ -73,7 +73,7 @@ def describe(value: Any) -> str:
     if value is pd.NA or isinstance(value, Number | np.bool_):
         return f"the value {_cell(value)}"
     if isinstance(value, pd.DataFrame):
-        return f"a table of {_count(len(value), 'row')} and {_count(value.shape[1], 'column')}"
+        return f"a table of {counted(len(value), 'row')} and {counted(value.shape[1], 'column')}"
     if isinstance(value, RObject):
         classes = classes_of(value)
         return f"an R object of class {one_line(classes[0])}" if classes else "an R object such as a function"
@@ -82,7 +82,7 @@ def describe(value: Any) -> str:
     if len(shape := getattr(value, "shape", ())) > 1 and not isinstance(value, Sequence):
         return f"a {_size(value)} {'matrix' if len(shape) == 2 else 'array'}"
     if len(shape) == 1:
-        return f"{_count(len(value), 'value')}{': ' if len(value) else ''}{_some(value, len(value))}"
+        return f"{counted(len(value), 'value')}{': ' if len(value) else ''}{_some(value, len(value))}"
     if isinstance(value, Mapping) and value:
         return f"a list of {_some(value, len(value))}"
     if isinstance(value, Sequence | Mapping) and not isinstance(value, bytes):
@@ -95,18 +95,18 @@ def _describe_list(items: Any) -> str:
     if isinstance(items, list | tuple) and items and all(getattr(item, "ndim", 0) == 2 for item in items):
         sizes = {_size(item) for item in items if not isinstance(item, pd.DataFrame)}
         if len(sizes) == 1:
-            return f"{_count(len(items), 'matrix', 'matrices')}, {sizes.pop()}"
+            return f"{counted(len(items), 'matrix', 'matrices')}, {sizes.pop()}"
     classes = getattr(items, "r_attributes", {}).get("class")
     if isinstance(classes, str | np.ndarray) and np.size(classes):
         return f"an R object of class {one_line(np.ravel(classes)[0])}"
-    return f"a list of {_count(len(items), 'item')}"
+    return f"a list of {counted(len(items), 'item')}"
 
 
 def _size(array: Any) -> str:
     return " x ".join(map(str, array.shape)) + (" sparse" if is_sparse(array) else "")
 
 
-def _count(count: int, one: str, many: str | None = None) -> str:
+def counted(count: int, one: str, many: str | None = None) -> str:
     return f"{count} {one if count == 1 else many or one + 's'}"
 
 

@@ -67,3 +67,9 @@ def telling_labels(labels: pd.DataFrame) -> pd.DataFrame:
     if "year2" in labels and (not names or kept.duplicated().any()):
         kept["year2"] = column(labels, "year2")
     return kept
+
+
+def model_kind(model: LefkoObject) -> str:
+    if model.hstages is not None:
+        return "historical"
+    return "ahistorical" if model.agestages is None else "age-by-stage"

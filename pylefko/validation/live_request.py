@@ -9,7 +9,7 @@ from pylefko.validation import r_access as r
 from pylefko.validation.calls import FUNCTIONS
 from pylefko.validation.cases import Call
 from pylefko_compat import values
-from pylefko_compat.convert.vectors import text_vector
+from pylefko_compat.convert.vectors import named_list, text_vector
 from pylefko_compat.values import RS4, RS4Vector, RValue, RVector
 
 _S4_PACKAGES = (["Matrix"], ["methods"])
@@ -37,18 +37,14 @@ def request(call: Call) -> RVector:
     for name, value in call.arguments.items():
         if found := _first_not_data(value):
             raise InputError(f"`{name}` holds {found}, and a case may hold only data")
-    return _named_list(
+    return named_list(
         {
             "fn": text_vector([function]),
             "classes": text_vector(classes),
-            "args": _named_list(call.arguments),
+            "args": named_list(call.arguments),
             "seed": _seed(call.seed),
         }
     )
-
-
-def _named_list(items: dict[str, RValue]) -> RVector:
-    return RVector("list", list(items.values()), {"names": text_vector(items)})
 
 
 def _function_and_classes(call: Call) -> tuple[str, list[str]]:

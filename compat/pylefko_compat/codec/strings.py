@@ -6,7 +6,6 @@ import re
 from pylefko_compat.errors import CompatError
 from pylefko_compat.values import RRawString
 
-NATIVE = 0
 BYTES = 1 << 1
 LATIN1 = 1 << 2
 UTF8 = 1 << 3

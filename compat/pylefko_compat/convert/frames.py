@@ -16,7 +16,7 @@ import pandas as pd
 from pylefko_compat.codec import serialize, unserialize
 from pylefko_compat.convert import columns, vectors
 from pylefko_compat.convert.columns import Read, Write
-from pylefko_compat.convert.vectors import UnwritableError, is_vector, plain_text, text_vector
+from pylefko_compat.convert.vectors import UnwritableError, is_vector, named_list, plain_text, text_vector
 from pylefko_compat.errors import CompatError
 from pylefko_compat.values import NA_INTEGER, RValue, RVector
 
@@ -40,7 +40,7 @@ def to_frame(value: RVector, read: Read, write: Write) -> pd.DataFrame | None:
         if columns.needs_original(column, array):
             extras[key] = column
     if others := {name: item for name, item in value.attributes.items() if name not in _STRUCTURE}:
-        extras["attributes"] = _named(others)
+        extras["attributes"] = named_list(others)
         if _ABOUT_ROWS.intersection(others):
             extras["digest"] = text_vector(
                 [_digest(names, _write_columns(frame, names, extras, read, write))]
@@ -48,7 +48,7 @@ def to_frame(value: RVector, read: Read, write: Write) -> pd.DataFrame | None:
     if classes != ["data.frame"]:
         frame.attrs["r_class"] = classes
     if extras:
-        frame.attrs["r_extras"] = base64.b64encode(serialize(_named(extras))).decode("ascii")
+        frame.attrs["r_extras"] = base64.b64encode(serialize(named_list(extras))).decode("ascii")
     return frame
 
 
@@ -189,10 +189,6 @@ def _column_keys(names: list[str]) -> Iterable[str]:
 
 def _digest(names: list[str], data: list[RVector]) -> str:
     return hashlib.sha256(serialize(RVector("list", [text_vector(names), *data]))).hexdigest()
-
-
-def _named(items: dict[str, RValue]) -> RVector:
-    return RVector("list", list(items.values()), {"names": text_vector(items)})
 
 
 def _items(value: RValue) -> dict[str, RValue]:

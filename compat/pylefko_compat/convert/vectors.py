@@ -41,6 +41,10 @@ def text_vector(items: Iterable[str | None]) -> RVector:
     return RVector("character", list(items))
 
 
+def named_list(items: dict[str, RValue]) -> RVector:
+    return RVector("list", list(items.values()), {"names": text_vector(items)})
+
+
 def integer_vector(items: Any) -> RVector:
     return RVector("integer", np.array(items, dtype=np.int32))
 
