@@ -1,0 +1,69 @@
+"""What is public stays public, so a name joins these lists only on purpose."""
+
+import inspect
+
+import pytest
+
+import pylefko as pl
+import pylefko.validation
+from pylefko.objects.exact import ExactLTRE
+from pylefko.objects.intervals import LTREIntervals
+from pylefko.objects.linear_designs import FactorialLTRE, RandomLTRE, RegressionLTRE
+
+FROM_LEFKO3 = """
+    add_lM add_stage append_lP beverton3 cond_diff cond_hmpm create_lM cycle_check delete_lM density_input
+    diff_lM edit_lM elasticity3 hist_null image3 lambda3 lmean logistic3 ltre3 markov_run matrix_interp
+    projection3 repvalue3 ricker3 sensitivity3 sf_create sf_skeleton slambda3 stablestage3 stage_weight
+    start_input subset_lM sup_skeleton supplemental usher3
+"""
+OUR_OWN = """
+    __version__ accuracy example plot set_seed summary
+    ltre_exact ltre_factorial ltre_integrated ltre_intervals ltre_random ltre_rates ltre_regression
+    load save read_rdata read_rds write_rdata write_rds from_r r_converter seed_from_r seed_to_r to_r
+"""
+# The exported classes.
+METHODS = {
+    pl.AssumptionWarning: "",
+    pl.ConventionWarning: "",
+    pl.InputError: "",
+    pl.PylefkoError: "",
+    pl.PylefkoWarning: "",
+    pl.LefkoCondDiffMat: "keys",
+    pl.LefkoCondMat: "keys",
+    pl.LefkoDiff: "keys",
+    pl.LefkoElas: "keys to_frame",
+    pl.LefkoLTRE: "keys to_frame",
+    pl.LefkoMat: "keys",
+    pl.LefkoMatList: "names",
+    pl.LefkoProj: "keys to_frame",
+    pl.LefkoSens: "keys to_frame",
+    pl.MatrixDatabase: "to_lefkoMat",
+    pl.RandomStream: "state uniform",
+    pl.RateLTRE: "cont_pairs keys to_frame",
+}
+# These only come back as results.
+METHODS_OF_RESULTS = {
+    ExactLTRE: "keys to_frame",
+    FactorialLTRE: "keys to_frame",
+    LTREIntervals: "keys to_frame",
+    RandomLTRE: "cont_pairs covariance keys share_elements share_pairs to_frame",
+    RegressionLTRE: "keys to_frame",
+}
+
+
+def test_the_public_names():
+    classes = [each.__name__ for each in METHODS]
+    assert sorted(pl.__all__) == sorted([*FROM_LEFKO3.split(), *OUR_OWN.split(), *classes])
+    assert pylefko.validation.__all__ == ["assert_lefko_equal", "replay"]
+
+
+@pytest.mark.parametrize("package", [pl, pylefko.validation], ids=lambda package: package.__name__)
+def test_nothing_else_looks_public(package):
+    names = {name for name, value in vars(package).items() if not inspect.ismodule(value)}
+    assert {name for name in names if not name.startswith("_")} == set(package.__all__) - {"__version__"}
+
+
+@pytest.mark.parametrize(("kind", "names"), (METHODS | METHODS_OF_RESULTS).items())
+def test_the_public_methods(kind, names):
+    built_in = {name for base in kind.__mro__ if base.__module__ == "builtins" for name in dir(base)}
+    assert {name for name in dir(kind) if not name.startswith("_")} - built_in == set(names.split())
