@@ -8,15 +8,17 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
 OLDEST_PYTHON = (3, 11)
 
 
-def prepare(name: str, extras: str = "", optional: str = "") -> Path:
+def prepare(name: str, extras: str = "", optional: str = "", oldest: bool = False) -> Path:
     """The folder of commands of ``.venv-<name>``, in which this checkout is installed.
 
     ``optional`` is one more requirement, which is left out if it cannot be installed.
+    ``oldest`` takes the lowest version of each dependency that pyproject.toml allows.
     """
     if sys.version_info < OLDEST_PYTHON:
         needed, found = (".".join(map(str, version[:2])) for version in (OLDEST_PYTHON, sys.version_info))
@@ -26,12 +28,19 @@ def prepare(name: str, extras: str = "", optional: str = "") -> Path:
     stamp, wanted = folder / "installed.txt", _fingerprint(extras + optional)
     if not (stamp.is_file() and stamp.read_text(encoding="utf-8") == wanted):
         print(f"Installing pylefko and what it needs in {folder.name} ...", flush=True)
-        _install(folder, commands / "python", extras)
+        pins = [each.replace(">=", "==") for each in pyproject()["project"]["dependencies"] if oldest]
+        _install(folder, commands / "python", extras, pins)
         if optional and _pip_install(commands / "python", optional):
             print(f"Going on without {optional}; pip says why above. To try again, delete {folder.name}.")
         # Written last, so that an interrupted installation is done again.
         stamp.write_text(wanted, encoding="utf-8")
     return commands
+
+
+def pyproject() -> "dict[str, Any]":
+    import tomllib  # not in a Python that is too old
+
+    return tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
 
 
 def call(*command: object) -> int:
@@ -49,11 +58,11 @@ def _fingerprint(extras: str) -> str:
     return hashlib.sha256(setting + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
 
 
-def _install(folder: Path, python: Path, extras: str) -> None:
+def _install(folder: Path, python: Path, extras: str, pins: "list[str]") -> None:
     if call(sys.executable, "-m", "venv", "--clear", folder):
         sys.exit(f"Could not make {folder}. On Debian and Ubuntu, first run: apt install python3-venv")
     project = f".[{extras}]" if extras else "."
-    if _pip_install(python, "--editable", project):
+    if _pip_install(python, "--editable", project, *pins):
         sys.exit("Could not install the packages that pylefko needs; pip says why above.")
 
 

@@ -4,9 +4,14 @@ import argparse
 import subprocess
 import sys
 
-from _environment import call, prepare
+from _environment import call, prepare, pyproject
 
 LINTERS = ["ruff check .", "ruff format --check .", "mypy", "lint-imports"]
+# What the oldest libraries say of each other and of newer ones, through no call of ours.
+OLD_LIBRARY_NOISE = [
+    r"ignore:\s*Pyarrow will become a required dependency:DeprecationWarning",
+    r"ignore:'\w+' (argument is )?deprecated.* use '\w+':DeprecationWarning:(matplotlib|pyparsing)",
+]
 
 
 def rpy2_requirement() -> str:
@@ -23,8 +28,17 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
     parser.add_argument("--all", action="store_true", help="include the slow tests")
     parser.add_argument("--lint", action="store_true", help="also check style, types and import direction")
+    parser.add_argument("--oldest", action="store_true", help="use the oldest dependencies allowed")
     options, for_pytest = parser.parse_known_args()
-    commands = prepare("test", "test,lint", rpy2_requirement())
+    if options.oldest and options.lint:
+        parser.error("--lint needs the current libraries' types, so run it without --oldest")
+    if options.oldest:
+        commands = prepare("oldest", "test", rpy2_requirement(), oldest=True)
+        # -W takes no patterns, and -o replaces the usual filters, so those are given again.
+        filters = [*pyproject()["tool"]["pytest"]["ini_options"]["filterwarnings"], *OLD_LIBRARY_NOISE]
+        for_pytest = ["-o", "filterwarnings=" + "\n".join(filters), *for_pytest]
+    else:
+        commands = prepare("test", "test,lint", rpy2_requirement())
 
     failed = []
     for linter in LINTERS if options.lint else []:
