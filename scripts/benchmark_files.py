@@ -10,11 +10,12 @@ import shutil
 import subprocess
 import tempfile
 import time
-import tracemalloc
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from benchmarking.measures import timed, traced_megabytes
 
 import pylefko as pl
 
@@ -26,22 +27,7 @@ cat(min(seconds))
 
 
 def seconds(path: Path, runs: int) -> float:
-    times = []
-    for _ in range(runs):
-        start = time.process_time()
-        loaded = pl.load(path)
-        times.append(time.process_time() - start)
-        del loaded  # Freeing it is no part of the next run.
-    return min(times)
-
-
-def peak_megabytes(path: Path) -> float:
-    tracemalloc.start()
-    try:
-        pl.load(path)
-        return tracemalloc.get_traced_memory()[1] / 1e6
-    finally:
-        tracemalloc.stop()
+    return min(timed(partial(pl.load, path), time.process_time)[0] for _ in range(runs))
 
 
 def against_r(path: Path, runs: int) -> None:
@@ -77,7 +63,7 @@ def against_size(folder: Path, runs: int) -> None:
         for size in (count, 10 * count):
             path = folder / f"{make.__name__}-{size}.rds"
             pl.write_rds(make(size), path)
-            figures.append((seconds(path, runs), peak_megabytes(path)))
+            figures.append((seconds(path, runs), traced_megabytes(partial(pl.load, path))))
             print(f"{make.__name__} of {size} matrices: {figures[-1][0]:.3f} s, {figures[-1][1]:.1f} MB")
         slower, larger = np.divide(figures[1], figures[0])
         print(f"  ten times the size: {slower:.1f} times the time, {larger:.1f} times the memory")

@@ -1,0 +1,85 @@
+"""The six jobs on pylefko's side. ``lefko3.R`` holds their twins.
+
+    python -m benchmarking.jobs INPUT JOB [ANSWER]
+
+times one of them in a process of its own, and reports as ``workers`` expects.
+"""
+
+import importlib
+import statistics
+import sys
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import pylefko as pl
+from benchmarking.measures import process_megabytes, repeats, timed
+
+SEED = 42
+SMALL_NOISE = "ltre3_small_noise"
+PROJECTION = "projection3_100x1000"
+
+
+def _small_noise(model: pl.LefkoMat) -> Any:
+    """The pair matrices are built on demand, so the summary belongs in the time."""
+    result = pl.ltre3(model, stochastic=True, sna_ltre=True)
+    return result, pl.summary(result)
+
+
+JOBS: dict[str, Callable[..., Any]] = {
+    "lambda3": pl.lambda3,
+    "slambda3": pl.slambda3,
+    "ltre3": pl.ltre3,
+    "ltre3_stochastic": partial(pl.ltre3, stochastic=True),
+    SMALL_NOISE: _small_noise,
+    PROJECTION: partial(pl.projection3, nreps=100, times=1000, stochastic=True),
+}
+
+
+def digest(job: str, result: Any) -> Any:
+    """What is compared: the whole result, unless it can run to gigabytes."""
+    if job == SMALL_NOISE:
+        return {"cont_mean": result[0].cont_mean, "summary": result[1]}
+    if job == PROJECTION:
+        ends = [np.column_stack([np.asarray(run)[:, -1] for run in patch]) for patch in result.projection]
+        return {"labels": result.labels, "pop_size": result.pop_size, "ends": ends}
+    return result
+
+
+def prepare() -> None:
+    """Import what pylefko imports on first use, as R has loaded lefko3 before its clock starts."""
+    for name in ("scipy.linalg", "scipy.sparse.csgraph", "scipy.sparse.linalg", "tqdm.auto"):
+        importlib.import_module(name)
+    warnings.simplefilter("ignore", pl.PylefkoWarning)
+
+
+def first_call(job: Callable[..., Any], load: Callable[[], Any]) -> tuple[float, Any]:
+    """Time a job on a freshly loaded model."""
+    model = load()
+    pl.set_seed(SEED)
+    return timed(lambda: job(model))
+
+
+def median_time(job: Callable[..., Any], load: Callable[[], Any], first: float) -> float:
+    return statistics.median([first, *(first_call(job, load)[0] for _ in range(repeats(first) - 1))])
+
+
+def main(path: str, job: str, answer: str = "") -> None:
+    prepare()
+    load = partial(pl.read_rds, path)
+    model = load()
+    print("@started", flush=True)
+    seconds, result = first_call(JOBS[job], lambda: model)
+    megabytes = process_megabytes()
+    print("@called", flush=True)
+    if answer:
+        pl.write_rds(digest(job, result), answer, compress=False)
+    del result
+    print("@done", median_time(JOBS[job], load, seconds), megabytes, flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,54 @@
+"""One row of the benchmark: both times, and whether the answers agree."""
+
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import pylefko as pl
+from benchmarking.workers import Lefko3, Timing, time_pylefko
+from pylefko.objects.r_shapes import encode
+from pylefko.validation.compare import compare
+from pylefko.validation.tolerance import Tolerance
+
+
+@dataclass(frozen=True)
+class Row:
+    """``differences`` is None where there were not two answers to compare."""
+
+    input: str
+    job: str
+    ours: Timing
+    theirs: Timing
+    differences: list[str] | None = None
+
+    @property
+    def ratio(self) -> float | None:
+        """How many times faster pylefko is: a lower bound if lefko3 was stopped."""
+        if self.ours.finished and self.ours.seconds and self.theirs.seconds:
+            return self.theirs.seconds / self.ours.seconds
+        return None
+
+    @property
+    def failed(self) -> bool:
+        return bool(self.differences or self.ours.error)
+
+    def __str__(self) -> str:
+        return f"{self.input} {self.job}"
+
+
+def differences(job: str, ours: Path, theirs: Path) -> list[str]:
+    """Where two written answers differ, by the tolerance that recorded cases are held to."""
+    tolerance = Tolerance().for_function(job.partition("_")[0])
+    found = compare(encode(pl.read_rds(ours)), encode(pl.read_rds(theirs)), tolerance)
+    if not found.count and not found.numbers_compared:
+        return ["there are no numbers to compare"]
+    return [str(difference) for difference in found.differences]
+
+
+def race(path: Path, job: str, lefko3: Lefko3, limit: float) -> Row:
+    with tempfile.TemporaryDirectory() as folder:
+        our_answer, their_answer = Path(folder, "pylefko.rds"), Path(folder, "lefko3.rds")
+        theirs = lefko3.time(path, job, their_answer, limit) if lefko3.installed else Timing()
+        ours = time_pylefko(path, job, our_answer if theirs.finished else None, limit)
+        found = differences(job, our_answer, their_answer) if ours.finished and theirs.finished else None
+    return Row(path.stem, job, ours, theirs, found)
