@@ -50,7 +50,7 @@ def _advice(name: str) -> str:
 
 
 def missing_attribute(name: str) -> ModuleType:
-    """The package's ``__getattr__``."""
+    """The package's ``__getattr__``, for a name that it does not list."""
     if name == "validation":
         # Loaded on first use, to keep `import pylefko` quick.
         return importlib.import_module("pylefko.validation")
@@ -59,6 +59,7 @@ def missing_attribute(name: str) -> ModuleType:
     # `from pylefko import name` would swap an AttributeError for a message of its own, and no class can be
     # both that and an ImportError. So tell the two uses apart by who is asking.
     frame = inspect.currentframe()
-    if frame and frame.f_back and frame.f_back.f_code.co_name == "_handle_fromlist":
+    asker = frame and frame.f_back and frame.f_back.f_back
+    if asker and asker.f_code.co_name == "_handle_fromlist":
         raise AbsentImportError(_advice(name), name="pylefko")
     raise AbsentFunctionError(_advice(name))
