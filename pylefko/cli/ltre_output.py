@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import shlex
 import subprocess
 from collections.abc import Sequence
@@ -53,11 +54,14 @@ def write_outputs(
     outputs: Sequence[Path], study: Study, source: Provenance, top: int, figure: str | None
 ) -> None:
     # Figures are drawn first, so that a wrong --figure leaves nothing written.
-    drawn = {
-        path: figure_bytes(study.result, figure, path.suffix[1:].lower())
-        for path in outputs
-        if path.suffix.lower() in _FIGURES
-    }
+    try:
+        drawn = {
+            path: figure_bytes(study.result, figure, path.suffix[1:].lower())
+            for path in outputs
+            if path.suffix.lower() in _FIGURES
+        }
+    except InputError as error:
+        raise InputError(re.sub(r"^kind\b", "--figure", str(error))) from None
     for path in outputs:
         if path in drawn:
             write_bytes(drawn[path], path)

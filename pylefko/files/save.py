@@ -126,6 +126,11 @@ def _save_model(model: LefkoMat, path: Path, kind: str, layout: str) -> list[str
         _MATLAB[kind](contents, path)
         return losses(model, split=True, stage_frame=False, stage_names=True)
     layout = "square" if kind == _FOLDER else layout
+    if layout != "long" and len(contents.stages) == 1:
+        raise InputError(
+            f"Cannot write {path}: a model of one stage cannot be read back from a {layout} table. Save it "
+            "as a .csv or .xlsx file in the long layout, or as .rds."
+        )
     if layout == "square" and kind in _SEPARATORS:
         # Under one header the stack is a plain table, which R and pandas can read too.
         blocks = [rows for _, rows in layouts.square_blocks(contents)]

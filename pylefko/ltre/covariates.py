@@ -13,6 +13,8 @@ from pylefko_compat.convert import NamedList
 
 
 def label_column(labels: pd.DataFrame, name: Any, argument: str) -> pd.Series:
+    if isinstance(name, str) and name == "year" and name not in labels and "year2" in labels:
+        name = "year2"
     if not isinstance(name, str) or name not in labels:
         raise InputError(
             f"{argument} names {described(name)}, but the label columns of mats are {listed(labels.columns)}."

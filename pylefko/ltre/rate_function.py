@@ -11,7 +11,7 @@ from pylefko._errors import InputError
 from pylefko.analysis.eigenvectors import differentiable
 from pylefko.kernels import derivatives
 from pylefko.kernels.eigen import Dominant
-from pylefko.kernels.matrix_set import Floats, Matrix, MatrixSet, is_sparse
+from pylefko.kernels.matrix_set import Floats, Ints, Matrix, MatrixSet, is_sparse
 from pylefko.ltre.rate_table import RateTable, treatment_name
 from pylefko.objects.rates import as_matrix
 
@@ -24,6 +24,7 @@ class _Slope(NamedTuple):
     value: float
     error: float
     scale: float
+    sloping: Ints  # the positions of the elements whose slope is not 0
 
 
 class RateFunction:
@@ -34,6 +35,7 @@ class RateFunction:
         self._size: int | None = None
         self.labels, self.values = table.labels, table.values
         self.doubts: dict[str, str] = {}
+        self._sloping: dict[int, Ints] = {}
         if table.counts and self._attempt(self.values[0]) is None:
             self._set_counts_aside(table)
         self.keys = pd.DataFrame({"rate": self._names})
@@ -107,6 +109,28 @@ class RateFunction:
             warnings.simplefilter("ignore")  # steps may leave the function's domain
             return np.array([self._sensitivity(point, rate, found, place) for rate in range(len(point))])
 
+    def check_flat(self, point: Floats, ends: tuple[Floats, Floats], place: str) -> None:
+        """Doubt a rate that changes an element between the ends, but gave it no slope at the point.
+
+        Call it right after ``sensitivities`` at that point.
+        """
+        for rate in np.flatnonzero(ends[0] != ends[1]).tolist():
+            points = np.tile(point, (2, 1))
+            points[:, rate] = low, high = sorted(end[rate] for end in ends)
+            with warnings.catch_warnings(), np.errstate(all="ignore"):
+                warnings.simplefilter("ignore")  # these mixtures of rates may leave the function's domain
+                tried = [matrix for each in points if (matrix := self._attempt(each)) is not None]
+            if len(tried) < len(points):
+                continue
+            both, name = MatrixSet.of(tried), self._names[rate]
+            changes = ~np.isclose(both.values[0], both.values[1], rtol=_DOUBTFUL, atol=_ROUNDING)
+            if not np.isin(both.positions[changes], self._sloping[rate]).all():
+                self.doubts[name] = (
+                    f"model changes between {name} = {low:g} and {high:g}, but is flat at {point[rate]:g} "
+                    f"({place}), so the contribution of {name} may miss that change. Does model round, "
+                    "truncate or cap it?"
+                )
+
     def _sensitivity(self, point: Floats, rate: int, found: Dominant, place: str) -> float:
         name, at, seen = self._names[rate], point[rate], self.values[:, rate]
         slopes = self._slopes(point, rate, found)
@@ -118,9 +142,11 @@ class RateFunction:
         if not usable:
             return np.nan
         best = min(usable.values(), key=lambda slope: slope.error)
+        self._sloping[rate] = best.sloping
         where = f"at {name} = {at:g} ({place})"
         if len(usable) == 2 and not _agree(*usable.values()):
             self.doubts.setdefault(name, f"model has a corner {where}: its two slopes were averaged.")
+            self._sloping[rate] = np.union1d(usable[1].sloping, usable[-1].sloping)
             return (usable[1].value + usable[-1].value) / 2
         if len(usable) < len(slopes):
             self.doubts.setdefault(name, f"model is smooth on only one side {where}: that slope was used.")
@@ -147,7 +173,8 @@ class RateFunction:
         for side, (steps, moved) in zip(walks, sides, strict=True):
             values, errors = derivatives.limit(steps, moved, start, grain)
             scale = weights @ np.abs(values) + found.roots[0] / max(reach, 1)
-            slopes[side] = _Slope(float(weights @ values), float(weights @ errors), float(scale))
+            sloping = every.positions[moves][values != 0]
+            slopes[side] = _Slope(float(weights @ values), float(weights @ errors), float(scale), sloping)
         return slopes
 
     def _walk(self, point: Floats, rate: int, steps: Floats) -> dict[float, Matrix]:

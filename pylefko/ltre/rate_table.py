@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from difflib import get_close_matches
 from numbers import Real
 from typing import Any
 
@@ -46,8 +47,8 @@ class RateTable:
             if any(map(_is_number, cells)) or (name in named and frame[name].isna().all()):
                 if name not in named and not takes_any:
                     raise InputError(
-                        f"rates has a column {name!r}, but model takes only {listed(named)}. If the column "
-                        f"names the treatments, use rates.set_index({name!r})."
+                        f"rates has a column {name!r}, but model takes only {listed(named)}. "
+                        + _advice(name, frame, named)
                     )
                 numbers[name] = _checked(cells, name, labels)
             elif (name in named or takes_any) and len(set(map(repr, cells))) == 1:
@@ -65,6 +66,15 @@ class RateTable:
         counts = {name: numbers[name][0] for name in constant if isinstance(numbers[name][0], int)}
         values = np.array(list(numbers.values()), dtype=float).T
         return cls(_distinct(labels, len(frame)), list(numbers), values, settings, counts)
+
+
+def _advice(name: str, frame: pd.DataFrame, named: list[str]) -> str:
+    """What to do about a column of numbers that the model does not take."""
+    if set(frame.index) & set(named):
+        return "The rates are in its rows: pass rates.T."
+    if close := get_close_matches(name.casefold(), [each for each in named if each not in frame], 1, 0.8):
+        return f"Did you mean {close[0]!r}?"
+    return f"If the column names the treatments, use rates.set_index({name!r})."
 
 
 def given_reference(ref: Any, names: list[str]) -> Floats:

@@ -168,6 +168,11 @@ def _run(model: LefkoMat, method: Method, settings: Settings) -> Any:
     groups = [[index] for index in range(len(model.A))]
     if method.takes == "years" and len(groups := list(patches_of(model.labels).values())) == 1:
         raise InputError(f"The {settings.method} method compares patches, but the model has only one.")
+    if settings.method == "exact" and len(groups) > 2:
+        raise InputError(
+            f"The exact method compares two matrices, but there are {len(groups)} to compare. Try --method "
+            "integrated for each one's difference from the reference, or exact-random for their variance."
+        )
     options = dict(method.fixed) | {name: getattr(settings, name) for name in method.uses}
     if (reference := options.pop("reference", None)) is not None:
         names = row_names(telling_labels(model.labels.iloc[[members[0] for members in groups]]))

@@ -105,6 +105,8 @@ def _fixed(source: _Source, roots: Floats, ref: Any) -> dict[str, Any]:
             source.sensitivities((own + other) / 2, midway) if differences[row].any() else at_reference
         )
         _require(source, slopes[row], differences[row] != 0, midway)
+        if isinstance(source, RateFunction):
+            source.check_flat((own + other) / 2, (own, other), midway)
     labels = source.labels.reset_index(drop=True)
     if labels.shape[1] == 0 or labels.duplicated().any():
         labels["matrix"] = np.arange(1, len(labels) + 1)
@@ -131,6 +133,8 @@ def _random(source: _Source, roots: Floats, ddof: int) -> dict[str, Any]:
     slopes = source.sensitivities(mean, place)
     deviations = (source.values - mean) / np.sqrt(len(roots) - ddof)
     _require(source, slopes, deviations.any(axis=0), place)
+    if isinstance(source, RateFunction):
+        source.check_flat(mean, (source.values.min(axis=0), source.values.max(axis=0)), place)
     effects = np.where(deviations == 0, 0, deviations * slopes)
     table = source.keys.assign(
         variance=(deviations**2).sum(axis=0), sensitivity=slopes, contribution=effects.sum(axis=1) @ effects

@@ -46,6 +46,14 @@ LAYOUTS = {
     "stacked without names": [["wet"], *WET.tolist(), ["dry"], *DRY.tolist()],
     "one header": [["site", "stage", *STAGES]]
     + [[site, *row] for site, matrix in BOTH.items() for row in square_rows(matrix)[1:]],
+    "a header each": [
+        row
+        for site, matrix in BOTH.items()
+        for row in [
+            ["site", "year", "stage", *STAGES],
+            *([site, 2019, *row] for row in square_rows(matrix)[1:]),
+        ]
+    ],
     "wide": [["site", *WIDE], *([site, *matrix.ravel().tolist()] for site, matrix in BOTH.items())],
 }
 

@@ -12,6 +12,7 @@ from pylefko.objects.names import listed
 
 # What R, pandas and Excel call rows and columns that have no names.
 _NUMBERED = re.compile(r"(?:v|x|col|column|\[,?)?\s?(\d+)(?:,?\])?", re.IGNORECASE)
+_SUMMARIES = ("total", "totals", "sum", "survival", "mortality", "dead", "death", "n")
 _ROWS_ARE_FROM = ("fromto", "fromstage", "fromstagetostage")
 
 
@@ -87,9 +88,11 @@ def _runs(sheet: Sheet) -> Iterator[tuple[Section, int]]:
             index += 1
             continue
         end = index + max(size, 1)
+        # Without a size, the header's width tells how far rows with faulty rates may still belong.
+        reach = index if size else index + len(header.filled) - 1
         while end < len(rows) and (
             (_holds_rates(rows[end]) and not _is_header(rows, end))
-            or (end - index < len(header.filled) - 1 and len(rows[end].filled) > 1)
+            or (end < reach and len(rows[end].filled) > 1 and rows[end].cells != header.cells)
         ):
             end += 1
         # A title holds until another takes its place: a site's may stand above those of several years.
@@ -103,6 +106,9 @@ def square_blocks(sheet: Sheet) -> list[Block]:
     runs = [(table, _rate_columns(table, size)) for table, size in _runs(sheet)]
     cells = [(row, column) for table, columns in runs for row in table.body for column in columns]
     for table, columns in runs:
+        last = table.body[-1]
+        if len(table.body) % len(columns) and key(last[last.filled[0]]) in _SUMMARIES:
+            raise sheet.error(last, f"{str(last[last.filled[0]])!r} is no row of the matrix. Remove it.")
         if len(table.body) % len(columns) or len(columns) < 2 or _run_together(table.body, columns):
             raise sheet.error(
                 table.body[0],

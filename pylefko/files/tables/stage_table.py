@@ -33,6 +33,9 @@ _COLUMNS = {key(name): name for name in [*default_columns([]), "entrystage"]} | 
 _DERIVED = {"", "stageid", "alive", "almostborn"}
 _ANSWERS = dict.fromkeys(["1", "yes", "y", "true", "t", "x", "ja", "oui", "si", "wahr", "vrai"], 1)
 _ANSWERS |= dict.fromkeys(["0", "no", "n", "false", "f", "nein", "non", "falsch", "faux"], 0)
+# An age or a size may have no bound.
+_NOT_FINITE = dict.fromkeys(MISSING, np.nan) | dict.fromkeys(["inf", "+inf", "infinity", "∞"], np.inf)
+_NOT_FINITE["-inf"] = -np.inf
 
 
 def stage_header(sheet: Sheet) -> Row | None:
@@ -88,17 +91,17 @@ def _values(sheet: Sheet, body: list[Row], column: int, name: str) -> Any:
             if answer not in _ANSWERS:
                 raise sheet.error(row, f"{name} must be 1 or 0 (or yes or no), not {str(row[column])!r}.")
         return [_ANSWERS[answer] for answer in answers]
-    given = [row for row in body if row[column].casefold() not in MISSING]
+    given = [row for row in body if row[column].casefold() not in _NOT_FINITE]
     values = sheet.numbers([(row, column) for row in given], name)
     found = dict(zip((row.number for row in given), values, strict=True))
-    return [found.get(row.number, np.nan) for row in body]
+    return [found[row.number] if row.number in found else _NOT_FINITE[row[column].casefold()] for row in body]
 
 
 def stage_sheet(stages: Any, encoding: str | None = None) -> Sheet:
     """The cells of a DataFrame of stages, or of the file that holds them."""
     if isinstance(stages, pd.DataFrame):
         frame = stages if stages.index.name is None or stages.index.name in stages else stages.reset_index()
-        lines = [frame.columns, *frame.itertuples(index=False, name=None)]
+        lines: list[Any] = [frame.columns, *frame.itertuples(index=False, name=None)]
         return Sheet(
             "stages", "stages", [Row(index, list(map(_cell, line))) for index, line in enumerate(lines)]
         )
