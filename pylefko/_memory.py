@@ -8,7 +8,9 @@ from pathlib import Path
 
 from pylefko._errors import InputError
 
+ARRAYS_IN_A_RUN = 5  # of years by stages, to run forward and backward
 _ALWAYS_FITS = 2**28
+_NUMBERS_TO_DRAW_A_YEAR = 8
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -30,3 +32,12 @@ def require_memory(needed: float, what: str, advice: str) -> None:
         raise InputError(
             f"{what} would take about {needed / 1e9:,.1f} GB, and this machine has {total / 1e9:,.1f} GB. {advice}"
         )
+
+
+def require_years(years: int, numbers_a_year: int, stages: int) -> None:
+    """For a run through random years. Drawing them takes room too."""
+    require_memory(
+        8 * years * (numbers_a_year + _NUMBERS_TO_DRAW_A_YEAR),
+        f"Following {stages:,} stages through {years:,} years",
+        "Make times smaller.",
+    )

@@ -1,20 +1,33 @@
 """A progress bar for long work."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TypeVar
 
 Item = TypeVar("Item")
 
 _QUIET_SECONDS = 2
 _SECONDS_BETWEEN_LOG_LINES = 30
+_hidden = ContextVar("progress hidden", default=False)
+
+
+@contextmanager
+def progress_hidden() -> Iterator[None]:
+    """No bars in this thread: those of several workers would write over each other."""
+    token = _hidden.set(True)
+    try:
+        yield
+    finally:
+        _hidden.reset(token)
 
 
 def progress(
     items: Iterable[Item], label: str, total: int | None = None, quiet: bool = False
 ) -> Iterable[Item]:
     """The items, with a bar on standard error once they have taken a while. A log gets few updates."""
-    if quiet or sys.stderr is None:
+    if quiet or _hidden.get() or sys.stderr is None:
         return items
     from tqdm import tqdm
 

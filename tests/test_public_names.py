@@ -37,7 +37,7 @@ METHODS = {
     pl.LefkoMatList: "names",
     pl.LefkoProj: "keys to_frame",
     pl.LefkoSens: "keys to_frame",
-    pl.MatrixDatabase: "to_lefkoMat",
+    pl.MatrixDatabase: "sweep to_lefkoMat",
     pl.RandomStream: "state uniform",
     pl.RateLTRE: "cont_pairs keys to_frame",
 }

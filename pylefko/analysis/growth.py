@@ -1,11 +1,14 @@
 """The deterministic growth rate."""
 
+from concurrent.futures import Executor
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pylefko._errors import warn
+from pylefko._parallel import check_executor, for_replicates
 from pylefko.analysis.realized_growth import realized_growth
 from pylefko.editing.coerce import bare_model
 from pylefko.editing.given_matrices import is_one_matrix
@@ -20,7 +23,13 @@ from pylefko_compat.convert import NamedList
 from pylefko_compat.values import NA_REAL
 
 
-def lambda3(mpm: Any, style: str | None = None, force_sparse: bool | str | None = None) -> Any:
+def lambda3(
+    mpm: Any,
+    style: str | None = None,
+    force_sparse: bool | str | None = None,
+    *,
+    executor: Executor | None = None,
+) -> Any:
     """The growth rate λ of each matrix: its dominant eigenvalue.
 
     λ is real and not negative for every life cycle, periodic and reducible ones too. Among several
@@ -38,6 +47,8 @@ def lambda3(mpm: Any, style: str | None = None, force_sparse: bool | str | None 
         Which of a model's matrices: "A" (the default), "U" or "F".
     force_sparse
         Accepted as in lefko3. The method is chosen by size, and the result is the same.
+    executor
+        A ``concurrent.futures.Executor`` to share out the models of a :class:`LefkoMatList`. It changes no result.
 
     Examples
     --------
@@ -46,10 +57,11 @@ def lambda3(mpm: Any, style: str | None = None, force_sparse: bool | str | None 
     """
     part = "A" if absent(style) else choice(style, "style", ["A", "U", "F"])
     sparse_choice(force_sparse, "force_sparse")
+    check_executor(executor)
     if isinstance(mpm, LefkoProj):
         return realized_growth(mpm)
     if isinstance(mpm, LefkoMatList):
-        tables = [lambda3(model, part) for model in mpm]
+        tables = for_replicates([partial(lambda3, model, part) for model in mpm], executor)
         return NamedList(
             lambdas=np.array([table["lambda"].to_numpy().mean() for table in tables]), summaries=tables
         )

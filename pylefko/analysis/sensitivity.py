@@ -1,14 +1,17 @@
 """How the growth rate responds to each rate."""
 
 from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from pylefko._errors import InputError
-from pylefko._progress import progress
+from pylefko._parallel import check_executor, for_replicates
 from pylefko.analysis.slope_results import list_result, mean_result, model_result, require_alike
-from pylefko.analysis.slopes import Request, Slopes, Years, elasticities, sensitivities
+from pylefko.analysis.slopes import Request, Slopes, Years, elasticities, prepared, sensitivities
 from pylefko.analysis.stochastic_growth import warn_of_unused_weights
 from pylefko.editing.coerce import as_model, bare_model
 from pylefko.kernels.matrix_set import is_sparse
@@ -35,6 +38,7 @@ def sensitivity3(
     *,
     historical: bool = False,
     rng: RandomStream | None = None,
+    executor: Executor | None = None,
 ) -> Any:
     """The sensitivity of the growth rate to each element of the matrices.
 
@@ -64,6 +68,8 @@ def sensitivity3(
         Whether the matrices of a list are historical, which puts the result in ``h_sensmats``.
     rng
         A stream to use in place of the shared one.
+    executor
+        A ``concurrent.futures.Executor`` to share out the models of a :class:`LefkoMatList`. It changes no result.
 
     Returns
     -------
@@ -86,7 +92,7 @@ def sensitivity3(
            [1.  , 0.5 ]])
     """
     years = _years(stochastic, times, tweights, seed, rng)
-    return _analyse(LefkoSens, mats, years, sparse, append_mats, historical)
+    return _analyse(LefkoSens, mats, years, sparse, append_mats, historical, executor)
 
 
 @with_old_names
@@ -101,6 +107,7 @@ def elasticity3(
     *,
     historical: bool = False,
     rng: RandomStream | None = None,
+    executor: Executor | None = None,
 ) -> Any:
     """The elasticity of the growth rate to each element of the matrices. Each matrix of them sums to 1.
 
@@ -109,7 +116,7 @@ def elasticity3(
 
     Parameters
     ----------
-    mats, stochastic, times, tweights, seed, sparse, append_mats, historical, rng
+    mats, stochastic, times, tweights, seed, sparse, append_mats, historical, rng, executor
         As in :func:`sensitivity3`. The deterministic elasticities of a sparse model are sparse.
 
     Returns
@@ -132,7 +139,7 @@ def elasticity3(
     1.0
     """
     years = _years(stochastic, times, tweights, seed, rng)
-    return _analyse(LefkoElas, mats, years, sparse, append_mats, historical)
+    return _analyse(LefkoElas, mats, years, sparse, append_mats, historical, executor)
 
 
 def _years(stochastic: Any, times: Any, tweights: Any, seed: Any, rng: RandomStream | None) -> Years | None:
@@ -144,31 +151,52 @@ def _years(stochastic: Any, times: Any, tweights: Any, seed: Any, rng: RandomStr
 
 
 def _analyse(
-    kind: type[Perturbations], mats: Any, years: Years | None, sparse: Any, append: Any, historical: Any
+    kind: type[Perturbations],
+    mats: Any,
+    years: Years | None,
+    sparse: Any,
+    append: Any,
+    historical: Any,
+    executor: Executor | None,
 ) -> Any:
+    check_executor(executor)
     sparse, append = sparse_choice(sparse, "sparse"), flag(append, "append_mats")
     historical, slopes = flag(historical, "historical"), _SLOPES[kind]
-
-    def of_model(model: Any, argument: str) -> Perturbations:
-        request = Request(as_model(model, argument), argument, years, sparse)
-        return model_result(kind, slopes(request), request, append)
 
     if isinstance(mats, LefkoMatList):
         if not mats or not all(isinstance(model, LefkoMat) for model in mats):
             raise InputError("mats is a LefkoMatList, so it must hold one or more LefkoMat and nothing else.")
-        results = [of_model(model, f"mats[{place}]") for place, model in enumerate(progress(mats, "Models"))]
+        requests = [
+            Request(as_model(model, f"mats[{place}]"), f"mats[{place}]", years, sparse)
+            for place, model in enumerate(mats)
+        ]
+        jobs = [partial(_of_replicate, kind, request, append) for request in requests]
+        draws = [partial(_draw, kind, request, years) for request in requests] if years else None
+        results = for_replicates(jobs, executor, years.stream if years else None, draws)
         require_alike(mats, results)
         return NamedList(mean=mean_result(results), summaries=results)
     if isinstance(mats, NamedList):
         mats = list(mats.values())
     if isinstance(mats, LefkoMat | Mapping):
-        return of_model(mats, "mats")
+        request = Request(as_model(mats, "mats"), "mats", years, sparse)
+        return model_result(kind, slopes(request), request, append)
     model = bare_model(mats, "mats")
     if not _is_one_matrix(mats):
         return list_result(kind, slopes(Request(model, "mats", years, sparse)), model, historical, append)
     if years is not None:
         raise InputError("mats is one matrix, but a stochastic analysis needs a list of them, one a year.")
     return slopes(Request(model, "mats", None, sparse, is_one_matrix=True))[0][0]
+
+
+def _of_replicate(kind: type[Perturbations], request: Request, append: bool) -> Perturbations:
+    if request.years is not None:
+        request = replace(request, years=replace(request.years, stream=stream_for(None)))
+    return model_result(kind, _SLOPES[kind](request), request, append)
+
+
+def _draw(kind: type[Perturbations], request: Request, years: Years) -> None:
+    prepared(request, years, whole=kind is LefkoSens)
+    stream_for(None).uniform(years.times)
 
 
 def _is_one_matrix(mats: Any) -> bool:

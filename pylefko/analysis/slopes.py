@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pylefko._errors import InputError, warn
-from pylefko._memory import require_memory
+from pylefko._memory import ARRAYS_IN_A_RUN, require_memory, require_years
 from pylefko._progress import progress
 from pylefko.analysis.eigenvectors import differentiable, warn_if_tied
 from pylefko.analysis.stochastic_growth import series_with_means
@@ -17,12 +17,12 @@ from pylefko.kernels.eigen import Dominant, dominant
 from pylefko.kernels.matrix_set import Floats, Matrix, MatrixSet, is_sparse
 from pylefko.kernels.random import RandomStream
 from pylefko.kernels.stochastic import Run, run_both_ways
+from pylefko.objects.groups import Series, YearWeights
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.names import listed, matrix_name
 from pylefko.objects.rates import rates
 
 _SPARSE_FROM = 50  # stages
-_ARRAYS_IN_A_RUN = 5
 
 
 @dataclass(frozen=True)
@@ -84,17 +84,17 @@ def elasticities(request: Request) -> Slopes:
     model, matrices = request.model, rates(request.model, request.argument)
     as_sparse = request.wants_sparse(matrices, otherwise=is_sparse(model.A[0]))
     if request.years is None:
+        if not as_sparse:
+            _require_room(len(matrices), matrices.size)
         vectors = _eigenvectors(request, matrices)
         slopes = vectors.sensitivities(matrices.rows, matrices.cols)
         scaled = slopes * matrices.values / vectors.roots[:, None]
         found = matrices.with_values(np.where(matrices.values == 0, 0, scaled))
     else:
-        runs = _runs(request, request.years, whole=False)
+        runs = _runs(request, request.years, whole=not as_sparse)
         found = matrices.with_values(
             np.array([perturbations.stochastic_elasticities(run, years) for years, run in runs])
         )
-    if not as_sparse:
-        _require_room(len(found), found.size)
     if model.hstages is None:
         return found.matrices(as_sparse), None
     summed = perturbations.elasticities_by_stage(found, *pair_stages(model), len(model.ahstages))
@@ -120,18 +120,22 @@ def _eigenvectors(request: Request, matrices: MatrixSet) -> Dominant:
     return found
 
 
-def _runs(request: Request, years: Years, whole: bool) -> Iterator[tuple[MatrixSet, Run]]:
-    """Each patch, and then each population's mean, through the same random years."""
-    argument = request.argument
-    series, weights = series_with_means(request.model, argument, "A stochastic analysis", years.tweights)
+def prepared(request: Request, years: Years, whole: bool) -> tuple[list[Series], YearWeights]:
+    """The series of a stochastic analysis, if it fits in memory."""
+    series, weights = series_with_means(
+        request.model, request.argument, "A stochastic analysis", years.tweights
+    )
     size = series[0].matrices.size
     if whole:
         _require_room(len(series), size)
-    require_memory(
-        8.0 * _ARRAYS_IN_A_RUN * years.times * size,
-        f"Following {size:,} stages through {years.times:,} years",
-        "Make times smaller.",
-    )
+    require_years(years.times, ARRAYS_IN_A_RUN * size, size)
+    return series, weights
+
+
+def _runs(request: Request, years: Years, whole: bool) -> Iterator[tuple[MatrixSet, Run]]:
+    """Each patch, and then each population's mean, through the same random years."""
+    argument = request.argument
+    series, weights = prepared(request, years, whole)
     if all(len(each.years) == 1 for each in series):
         warn(f"Each patch of {argument} has only one year, so nothing is random.")
     means = series[0].matrices.with_values(np.array([each.matrices.values.mean(axis=0) for each in series]))

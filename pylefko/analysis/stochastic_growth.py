@@ -1,11 +1,15 @@
 """The stochastic growth rate."""
 
+from concurrent.futures import Executor
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pylefko._errors import warn
+from pylefko._memory import require_years
+from pylefko._parallel import check_executor, for_replicates
 from pylefko.editing.coerce import bare_model
 from pylefko.kernels.eigen import dominant
 from pylefko.kernels.matrix_set import Floats, Ints, MatrixSet
@@ -17,6 +21,8 @@ from pylefko.objects.model import LefkoMat
 from pylefko.objects.rates import rates
 from pylefko.objects.results import LefkoMatList
 
+_NUMBERS_A_YEAR = 4  # for each series: its year twice, its growth, and a copy of that
+
 
 def slambda3(
     mpm: Any,
@@ -26,6 +32,7 @@ def slambda3(
     force_sparse: bool | str | None = None,
     *,
     rng: RandomStream | None = None,
+    executor: Executor | None = None,
 ) -> pd.DataFrame:
     """The stochastic growth rate a = log λₛ of each patch, and of each population's yearly means.
 
@@ -45,6 +52,8 @@ def slambda3(
         the year that follows year j. A patch that lacks a year draws from those it has.
     rng
         A stream to use in place of the shared one.
+    executor
+        A ``concurrent.futures.Executor`` to share out the models of a :class:`LefkoMatList`. It changes no result.
 
     Returns
     -------
@@ -61,13 +70,17 @@ def slambda3(
     times, stream = whole_number(times, "times", 1), stream_for(rng)
     flag(historical, "historical")
     sparse_choice(force_sparse, "force_sparse")
+    check_executor(executor)
     if isinstance(mpm, LefkoMatList):
-        tables = [slambda3(model, times, tweights=tweights, rng=stream) for model in mpm]
+        jobs = [partial(slambda3, model, times, tweights=tweights) for model in mpm]
+        tables = for_replicates(
+            jobs, executor, stream, [partial(_draw, model, times, tweights) for model in mpm]
+        )
         for number, table in enumerate(tables, 1):
             table.insert(0, "replicate", number)
         return pd.concat(tables, ignore_index=True)
 
-    series, weights = series_with_means(bare_model(mpm, "mpm"), "mpm", "slambda3", tweights)
+    series, weights = _prepared(mpm, times, tweights)
     if len(series) > 1 and all(len(each.years) == 1 for each in series):
         warn(
             "Each patch of mpm has only one year, so nothing is random. Give years as a list, or as numbers."
@@ -76,6 +89,17 @@ def slambda3(
     return pd.DataFrame(
         {"pop": [each.pop for each in series], "patch": [each.patch for each in series], **numbers}
     )
+
+
+def _prepared(mpm: Any, times: int, tweights: Any) -> tuple[list[Series], YearWeights]:
+    series, weights = series_with_means(bare_model(mpm, "mpm"), "mpm", "slambda3", tweights)
+    require_years(times, _NUMBERS_A_YEAR * len(series), series[0].matrices.size)
+    return series, weights
+
+
+def _draw(mpm: Any, times: int, tweights: Any) -> None:
+    for _ in _prepared(mpm, times, tweights)[0]:
+        stream_for(None).uniform(times)
 
 
 def mean_structures(series: list[Series]) -> Floats:

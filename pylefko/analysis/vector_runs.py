@@ -33,9 +33,12 @@ class Vectors:
     paths: list[Floats] = field(default_factory=list)
 
 
-def eigenvectors(models: list[LefkoMat]) -> list[Vectors]:
+def dominant_of(model: LefkoMat) -> Dominant:
+    return dominant(rates(model, "mats"))
+
+
+def eigenvectors(models: list[LefkoMat], found: list[Dominant]) -> list[Vectors]:
     """Each model's vectors, with one warning for all of them."""
-    found = [dominant(rates(model, "mats")) for model in models]
     tied = [number for number, each in enumerate(found) if each.tied.any()]
     for number in tied[:1]:
         where = f"model {number + 1}, " * (len(models) > 1)
@@ -58,6 +61,10 @@ class RandomYears:
 
     def runs(self, model: LefkoMat) -> Iterator[tuple[Series, Ints, Dominant]]:
         """Each patch, the years drawn for it, and the vectors of its first matrix, where lefko3 starts."""
+        for series, years in self.drawn(model):
+            yield series, years, dominant(series.matrices.take([0]))
+
+    def drawn(self, model: LefkoMat) -> Iterator[tuple[Series, Ints]]:
         matrices = rates(model, "mats")
         series = patch_series(matrices, model.labels, "mats", self.analysis)
         weights = YearWeights(self.tweights, years_of(model.labels, "mats", self.analysis))
@@ -65,8 +72,7 @@ class RandomYears:
         what = f"{self.times:,} steps of {matrices.size:,} stages"
         require_memory(8.0 * self.times * (paths * matrices.size + _WORKING_PATHS), what, "Lower times.")
         for each in series:
-            years = sample_years(weights.of(each.years), self.times, self.stream.uniform)
-            yield each, years, dominant(each.matrices.take([0]))
+            yield each, sample_years(weights.of(each.years), self.times, self.stream.uniform)
 
     def vectors(self, model: LefkoMat, with_values: bool, is_bare: bool) -> Vectors:
         is_historical = model.hstages is not None

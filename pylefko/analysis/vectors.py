@@ -1,14 +1,17 @@
 """The stable stage structure and reproductive value."""
 
 from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from pylefko._errors import InputError
+from pylefko._parallel import check_executor, for_replicates
 from pylefko.analysis.stochastic_growth import warn_of_unused_weights
-from pylefko.analysis.vector_runs import RandomYears, Vectors, eigenvectors
+from pylefko.analysis.vector_runs import RandomYears, Vectors, dominant_of, eigenvectors
 from pylefko.analysis.vector_tables import mean_of, row_columns, stage_columns, summed_by_stage, table
 from pylefko.editing.coerce import bare_model
 from pylefko.editing.given_matrices import is_one_matrix
@@ -30,6 +33,7 @@ def stablestage3(
     force_sparse: bool | str | None = "auto",
     *,
     rng: RandomStream | None = None,
+    executor: Executor | None = None,
 ) -> Any:
     """The stable stage structure: w in A w = λ w, scaled to sum 1.
 
@@ -58,6 +62,8 @@ def stablestage3(
         Accepted as in lefko3. It does not change the result.
     rng
         A stream to use in place of the shared one.
+    executor
+        A ``concurrent.futures.Executor`` to share out the models of a :class:`LefkoMatList`. It changes no result.
 
     Returns
     -------
@@ -73,7 +79,7 @@ def stablestage3(
     [0.6, 0.3, 0.1]
     """
     years = _settings("stablestage3", stochastic, times, tweights, seed, force_sparse, rng)
-    return _analysed(mats, years, "ss_prop", structure_tables)
+    return _analysed(mats, years, "ss_prop", structure_tables, executor)
 
 
 def repvalue3(
@@ -85,6 +91,7 @@ def repvalue3(
     force_sparse: bool | str | None = "auto",
     *,
     rng: RandomStream | None = None,
+    executor: Executor | None = None,
 ) -> Any:
     """Reproductive value: v in vᵀ A = λ vᵀ.
 
@@ -99,7 +106,7 @@ def repvalue3(
 
     Parameters
     ----------
-    mats, stochastic, times, tweights, seed, force_sparse, rng
+    mats, stochastic, times, tweights, seed, force_sparse, rng, executor
         As for :func:`stablestage3`.
 
     Returns
@@ -114,7 +121,7 @@ def repvalue3(
     [1.0, 2.0, 6.0]
     """
     years = _settings("repvalue3", stochastic, times, tweights, seed, force_sparse, rng)
-    return _analysed(mats, years, "rep_value", value_tables)
+    return _analysed(mats, years, "rep_value", value_tables, executor)
 
 
 def _settings(
@@ -129,15 +136,23 @@ def _settings(
 
 
 def _analysed(
-    mats: Any, years: RandomYears | None, name: str, tables: Callable[[LefkoMat, Vectors], Any]
+    mats: Any,
+    years: RandomYears | None,
+    name: str,
+    tables: Callable[[LefkoMat, Vectors], Any],
+    executor: Executor | None,
 ) -> Any:
+    check_executor(executor)
     is_bare, with_values = not isinstance(mats, LefkoMat | LefkoMatList), name == "rep_value"
     models = [bare_model(each, "mats") for each in (mats if isinstance(mats, LefkoMatList) else [mats])]
     if not models:
         raise InputError("mats holds no models.")
-    found = (
-        [years.vectors(model, with_values, is_bare) for model in models] if years else eigenvectors(models)
-    )
+    if isinstance(mats, LefkoMatList):
+        found = _of_replicates(models, years, with_values, executor)
+    elif years:
+        found = [years.vectors(models[0], with_values, is_bare)]
+    else:
+        found = eigenvectors(models, [dominant_of(models[0])])
     if years and with_values:
         found = [replace(each, values=rounded_where_harmless(each.values)) for each in found]
     if is_bare:
@@ -147,6 +162,25 @@ def _analysed(
     if isinstance(mats, LefkoMatList):
         return NamedList(mean=mean_of(results, name), summaries=results)
     return results[0]
+
+
+def _of_replicates(
+    models: list[LefkoMat], years: RandomYears | None, with_values: bool, executor: Executor | None
+) -> list[Vectors]:
+    if years is None:
+        return eigenvectors(
+            models, for_replicates([partial(dominant_of, model) for model in models], executor)
+        )
+    jobs = [partial(_of_replicate, model, years, with_values) for model in models]
+    return for_replicates(jobs, executor, years.stream, [partial(_draw, model, years) for model in models])
+
+
+def _of_replicate(model: LefkoMat, years: RandomYears, with_values: bool) -> Vectors:
+    return replace(years, stream=stream_for(None)).vectors(model, with_values, is_bare=False)
+
+
+def _draw(model: LefkoMat, years: RandomYears) -> None:
+    list(replace(years, stream=stream_for(None)).drawn(model))
 
 
 def _bare_result(mats: Any, vectors: Floats, stochastic: bool) -> Any:

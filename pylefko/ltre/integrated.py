@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from pylefko._errors import InputError
+from pylefko._memory import ARRAYS_IN_A_RUN, require_years
 from pylefko._progress import progress
 from pylefko.kernels.coupling import Coupled
 from pylefko.kernels.eigen import dominant, growth_rates
@@ -78,6 +79,7 @@ def ltre_integrated(
         return comparison.result(parts, by_patch, partial(growth_differences, treatments, reference))
 
     yearly = YearlyComparison.of(comparison, tweights, "A stochastic LTRE").by_own_years()
+    require_years(burnin + times, ARRAYS_IN_A_RUN * treatments.size, treatments.size)
     uniforms = stream_for(rng, None if absent(seed) else seed).uniform(2 * (burnin + times)).reshape(2, -1)
     runs = [_of_patch(yearly, patch, uniforms, burnin) for patch in progress(yearly.patches, "Integrating")]
     means, rests, differences, errors = (np.array(each) for each in zip(*runs, strict=True))

@@ -3,21 +3,21 @@
 import functools
 import inspect
 from collections.abc import Callable
+from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from pylefko._errors import Held, InputError, warn, warnings_held
-from pylefko._progress import progress
-from pylefko.kernels.random import RandomStream, private_stream, stream_for
+from pylefko._errors import InputError
+from pylefko._parallel import check_executor, for_replicates
+from pylefko.kernels.random import RandomStream, stream_for
 from pylefko.ltre.accuracy import accuracy
 from pylefko.objects.arguments import described, number
 from pylefko.objects.intervals import LTREIntervals
 from pylefko.objects.results import LefkoMatList
 
-_Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 _LABELS = ("pop", "patch", "year2")
 _MEASURES = ["observed", "explained", "residual", "se"]
@@ -30,6 +30,7 @@ def ltre_intervals(
     *arguments: Any,
     level: float = 0.95,
     rng: RandomStream | None = None,
+    executor: Executor | None = None,
     **options: Any,
 ) -> LTREIntervals:
     """Percentile intervals for each contribution, from bootstrapped models.
@@ -49,6 +50,8 @@ def ltre_intervals(
         The share of the replicates that an interval holds.
     rng
         A stream to use in place of the shared one.
+    executor
+        A ``concurrent.futures.Executor`` to share out the replicates. It changes no result.
 
     Examples
     --------
@@ -68,6 +71,7 @@ def ltre_intervals(
     stream, count = stream_for(rng), len(models)
     jobs = [
         functools.partial(
+            _replicate,
             design,
             model,
             *(_own(value, index, count) for value in arguments),
@@ -75,10 +79,7 @@ def ltre_intervals(
         )
         for index, model in enumerate(models)
     ]
-    runs = [_replicate(stream.state, job) for job in progress(list(enumerate(jobs, 1)), "Replicates")]
-    stream._reseed(runs[0].state)
-    for message, category in dict.fromkeys(each for run in runs for each in run.warnings):
-        warn(message, category)
+    runs = for_replicates(jobs, executor, stream)
     observed = _mean_observed(runs)
     contributions = _percentiles([run.contributions for run in runs], list(observed.columns), level)
     elements = {
@@ -90,17 +91,25 @@ def ltre_intervals(
     return LTREIntervals._from_elements(elements | runs[0].stages)
 
 
-def bootstrappable(design: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """Send a design's call to ``ltre_intervals`` when its first argument is a LefkoMatList."""
-    first = next(iter(inspect.signature(design).parameters))
+def bootstrappable(design: Callable[..., _Result]) -> Callable[..., _Result]:
+    """Send a design's call to ``ltre_intervals`` when its first argument is a LefkoMatList.
+
+    The design gains ``executor``, which has nothing to share out for a single model.
+    """
+    signature = inspect.signature(design)
+    first = next(iter(signature.parameters))
 
     @functools.wraps(design)
-    def either(*args: Any, **kwargs: Any) -> Any:
+    def either(*args: Any, executor: Executor | None = None, **kwargs: Any) -> Any:
+        check_executor(executor)
         if not isinstance(args[0] if args else kwargs.get(first), LefkoMatList):
             return design(*args, **kwargs)
         models, *others = args or [kwargs.pop(first)]
-        return ltre_intervals(models, either, *others, **kwargs)
+        return ltre_intervals(models, either, *others, executor=executor, **kwargs)
 
+    added = inspect.signature(either, follow_wrapped=False).parameters["executor"]
+    parameters = sorted([*signature.parameters.values(), added], key=lambda each: each.kind)
+    vars(either)["__signature__"] = signature.replace(parameters=parameters)
     return either
 
 
@@ -119,20 +128,12 @@ class _Run:
     contributions: pd.DataFrame
     accuracy: pd.DataFrame
     stages: dict[str, Any]
-    state: np.ndarray
-    warnings: Held
 
 
-def _replicate(state: np.ndarray, job: tuple[int, Callable[[], Any]]) -> _Run:
-    count, design = job
-    with private_stream(RandomStream(state)) as stream, warnings_held() as held:
-        try:
-            result = design()
-            table = accuracy(result)
-        except InputError as error:
-            raise InputError(f"Replicate {count}: {error}") from error
-    stages = result._copied("ahstages", "hstages", "agestages")
-    return _Run(result.to_frame(), table, stages, stream.state, held)
+def _replicate(design: Callable[..., Any], /, *arguments: Any, **options: Any) -> _Run:
+    result = design(*arguments, **options)
+    table = accuracy(result)
+    return _Run(result.to_frame(), table, result._copied("ahstages", "hstages", "agestages"))
 
 
 def _mean_observed(runs: list[_Run]) -> pd.DataFrame:

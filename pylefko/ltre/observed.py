@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pylefko._memory import require_years
 from pylefko.kernels.coupling import Coupled
 from pylefko.kernels.eigen import growth_rates
 from pylefko.kernels.environments import draw_years
@@ -14,6 +15,7 @@ from pylefko.objects.groups import Series
 
 # accuracy() has a stream of its own, so that it gives one answer and moves no one else's random numbers.
 _SEED = 1
+_NUMBERS_A_YEAR = 8  # each side's uniform, year, state and growth
 
 
 def growth_differences(treatments: MatrixSet, reference: Floats) -> tuple[Floats, None]:
@@ -43,6 +45,7 @@ def simulated_differences(
     is_shared = len(reference.years) == len(yearly.years) and (reference_weighted or yearly.weights.are_even)
     if not reference.is_mean and not is_shared:
         yearly = replace(yearly, reference=reference.without_years())
+    require_years(burnin + times, _NUMBERS_A_YEAR, reference.matrices.size)
     uniforms = RandomStream(_SEED).uniform(2 * (burnin + times)).reshape(2, -1)
     found = [coupled(yearly, patch, uniforms, burnin).difference() for patch in yearly.patches]
     differences, errors = np.array(found).T

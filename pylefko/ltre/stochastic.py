@@ -3,6 +3,7 @@
 import numpy as np
 
 from pylefko._errors import InputError
+from pylefko._memory import ARRAYS_IN_A_RUN, require_years
 from pylefko.kernels.matrix_set import Floats, MatrixSet
 from pylefko.kernels.random import RandomStream
 from pylefko.kernels.small_noise import moments
@@ -26,6 +27,7 @@ def stochastic_contributions(
 ) -> dict[str, MatrixSet]:
     """Δlog(mean) × Eμ and Δlog(SD) × Eσ, with the stochastic elasticities of the reference."""
     reference = yearly.reference.matrices
+    require_years(burnin + times, ARRAYS_IN_A_RUN * reference.size, reference.size)
     live, _ = reference.trimmed()
     drawn = rules.reference_years_drawn(len(reference), len(yearly.years))
     run = run_both_ways(live, yearly.weights.draw(yearly.reference, stream.uniform(burnin + times), drawn))

@@ -1,16 +1,20 @@
 """COMPADRE and COMADRE, the public databases of projection matrices."""
 
 from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from pylefko._errors import InputError, warn
+from pylefko.kernels.random import RandomStream, stream_for
 from pylefko.objects import database_shapes as shapes
 from pylefko.objects.arguments import described, flag
 from pylefko.objects.database_labels import distinct_labels, texts
 from pylefko.objects.database_model import model_of, read_record
 from pylefko.objects.database_rows import INDEX_NAME, check_index, chosen_rows
+from pylefko.objects.database_sweep import groups_of, swept
 from pylefko.objects.display import Overview, one_line
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.names import listed
@@ -74,9 +78,59 @@ class MatrixDatabase:
         """
         self._places()
         chosen = chosen_rows(rows, self.metadata)
-        return self._model(
-            chosen, "rows", [f"row {row + 1} (index {row})" for row in chosen], add_FC, UFdecomp
-        )
+        return self._model(chosen, "rows", _row_names(chosen), add_FC, UFdecomp)
+
+    def sweep(
+        self,
+        function: Callable[[LefkoMat], Any],
+        rows: Any = None,
+        by: str | list[str] | None = None,
+        *,
+        add_FC: bool = True,
+        UFdecomp: bool = True,
+        rng: RandomStream | None = None,
+        executor: Executor | None = None,
+    ) -> pd.DataFrame:
+        """Make a model of each row, or of each group of rows, and call ``function`` on it.
+
+        An :class:`InputError` for one model is kept in the result, and the sweep goes on. Every model
+        starts from the same random numbers, so its result does not depend on which others are swept.
+
+        Parameters
+        ----------
+        function
+            From a :class:`LefkoMat` to anything, such as :func:`lambda3`.
+        rows, add_FC, UFdecomp
+            As in :meth:`to_lefkoMat`. By default, all rows.
+        by
+            Columns of ``metadata``. Rows that agree in them, missing values included, make one model.
+        rng
+            A stream to use in place of the shared one.
+        executor
+            A ``concurrent.futures.Executor`` to share out the models. It changes no result.
+
+        Returns
+        -------
+        DataFrame
+            A row for each model, with the columns of ``by`` or else the index of ``metadata``. It has the
+            ``result``, and the text of the ``error`` and of the ``warnings``, or None.
+
+        Examples
+        --------
+        >>> db = pl.load("COMPADRE_v.5.0.1.RData")  # doctest: +SKIP
+        >>> db.sweep(pl.lambda3, by="SpeciesAuthor").columns.tolist()  # doctest: +SKIP
+        ['SpeciesAuthor', 'result', 'error', 'warnings']
+        """
+        if not callable(function):
+            raise InputError(f"function must be one such as pylefko.lambda3, not {described(function)}.")
+        self._places()
+        chosen = list(range(len(self))) if rows is None else chosen_rows(rows, self.metadata)
+        keys, groups = groups_of(self.metadata, chosen, by)
+        makers = {
+            name: self._maker(members, "rows", _row_names(members), add_FC, UFdecomp)
+            for name, members in groups.items()
+        }
+        return swept(function, keys, makers, executor, stream_for(rng))
 
     def _model(
         self,
@@ -87,20 +141,16 @@ class MatrixDatabase:
         UFdecomp: Any,
         labels: pd.DataFrame | None = None,
     ) -> LefkoMat:
+        return self._maker(chosen, argument, names, add_FC, UFdecomp)(labels=labels)
+
+    def _maker(
+        self, chosen: list[int], argument: str, names: list[str], add_FC: Any, UFdecomp: Any
+    ) -> Callable[..., LefkoMat]:
+        """What makes the model of some rows. It holds those rows alone, so it is light to send to a worker."""
         options = flag(add_FC, "add_FC"), flag(UFdecomp, "UFdecomp")
         table = self.metadata.iloc[chosen]
-        species = texts(table, "SpeciesAuthor")
-        if len(set(species)) > 1:
-            names = [f"{name} ({each})" for name, each in zip(names, species, strict=True)]
         raw = shapes.records_of(self._value, table.index.tolist())
-        records = [read_record(each, name) for each, name in zip(raw, names, strict=True)]
-        guesses: list[str] = []
-        if labels is None:
-            labels, guesses = distinct_labels(table, [row + 1 for row in chosen])
-        model, doubts = model_of(records, labels, argument, *options)
-        for note in guesses + doubts:
-            warn(note)
-        return model
+        return partial(_model_of_rows, raw, table, chosen, argument, names, options)
 
     def _places(self) -> list[int]:
         """Where the matrices of each row are, in the database as it was read."""
@@ -140,3 +190,29 @@ class MatrixDatabase:
 
     def _repr_html_(self) -> str:
         return self._overview().as_html()
+
+
+def _row_names(chosen: list[int]) -> list[str]:
+    return [f"row {row + 1} (index {row})" for row in chosen]
+
+
+def _model_of_rows(
+    raw: list[dict[str, Any]],
+    table: pd.DataFrame,
+    chosen: list[int],
+    argument: str,
+    names: list[str],
+    options: tuple[bool, bool],
+    labels: pd.DataFrame | None = None,
+) -> LefkoMat:
+    species = texts(table, "SpeciesAuthor")
+    if len(set(species)) > 1:
+        names = [f"{name} ({each})" for name, each in zip(names, species, strict=True)]
+    records = [read_record(each, name) for each, name in zip(raw, names, strict=True)]
+    guesses: list[str] = []
+    if labels is None:
+        labels, guesses = distinct_labels(table, [row + 1 for row in chosen])
+    model, doubts = model_of(records, labels, argument, *options)
+    for note in guesses + doubts:
+        warn(note)
+    return model

@@ -1,5 +1,6 @@
 """Projecting a population through time."""
 
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -9,6 +10,7 @@ import pandas as pd
 
 from pylefko._errors import InputError, warn
 from pylefko._memory import require_memory
+from pylefko._parallel import check_executor, for_replicates
 from pylefko._progress import progress
 from pylefko.editing.coerce import as_model
 from pylefko.kernels import trajectories
@@ -81,6 +83,7 @@ def projection3(
     sparse: bool | str | None = None,
     *,
     rng: RandomStream | None = None,
+    executor: Executor | None = None,
 ) -> Any:
     """Project each patch forward, n(t + 1) = A(t) n(t), through its years in turn or at random.
 
@@ -125,6 +128,8 @@ def projection3(
         with one of those for each matrix.
     rng
         A stream to use in place of the shared one.
+    executor
+        A ``concurrent.futures.Executor`` to share out the models of a :class:`LefkoMatList`. It changes no result.
 
     Returns
     -------
@@ -157,22 +162,38 @@ def projection3(
         stage_weights=stage_weights,
     )
     stream = stream_for(rng)
+    check_executor(executor)
     if not isinstance(mpm, LefkoMatList):
         return _project(as_model(mpm, "mpm"), request, stream)
-    models = progress(mpm, "projection3: models", quiet=request.quiet)
-    made = [_project(as_model(model, "mpm"), request, stream, len(mpm)) for model in models]
+    jobs = [partial(_of_replicate, model, request, len(mpm)) for model in mpm]
+    draws = [partial(_draw, model, request, len(mpm)) for model in mpm] if request.stochastic else None
+    made = for_replicates(jobs, executor, stream if draws else None, draws, request.quiet)
     return RList(made, {"class": "lefkoProjList"})
 
 
-def _project(model: LefkoMat, request: _Request, stream: RandomStream, copies: int = 1) -> LefkoProj:
+def _of_replicate(model: Any, request: _Request, copies: int) -> LefkoProj:
+    return _project(as_model(model, "mpm"), request, stream_for(None), copies)
+
+
+def _draw(model: Any, request: _Request, copies: int) -> None:
+    for _ in _series_that_fit(as_model(model, "mpm"), request, copies):
+        stream_for(None).uniform(request.nreps * request.times)
+
+
+def _series_that_fit(model: LefkoMat, request: _Request, copies: int) -> list[Series]:
     series = schedule.projected_series(model)
-    matrices = schedule.stacked(series)
     cells = copies * len(series) * request.nreps * (request.times + 1)
     require_memory(
-        8 * cells * (matrices.size * (1 if request.growthonly else 3) + 2),
+        8 * cells * (series[0].matrices.size * (1 if request.growthonly else 3) + 2),
         f"{request.nreps:,} replicates of {request.times:,} steps for {copies * len(series)} patches",
         "Lower nreps or times, or project one patch at a time with subset_lM.",
     )
+    return series
+
+
+def _project(model: LefkoMat, request: _Request, stream: RandomStream, copies: int = 1) -> LefkoProj:
+    series = _series_that_fit(model, request, copies)
+    matrices = schedule.stacked(series)
     start = start_of(model, request.start_vec, request.start_frame)
     regulation = _regulation(model, series, matrices, request)
     years = _years(model, series, request, stream)
