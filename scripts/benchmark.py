@@ -55,7 +55,7 @@ def parse() -> argparse.Namespace:
         "--limit", type=float, default=60, metavar="SECONDS", help="stop a call after this (60)"
     )
     parser.add_argument("--csv", type=Path, metavar="FILE", help="write the table here too")
-    parser.add_argument("--scale", action="store_true", help="measure pylefko alone at ten times the size")
+    parser.add_argument("--scale", action="store_true", help="pylefko alone at ten times the size, no limit")
     arguments = parser.parse_args()
     try:
         re.compile(arguments.only)

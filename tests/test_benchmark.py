@@ -13,7 +13,7 @@ from support import ROOT, need_lefko3
 def benchmark_script(monkeypatch, tmp_path):
     monkeypatch.syspath_prepend(ROOT / "scripts")
     script, inputs = map(importlib.import_module, ("benchmark", "benchmarking.inputs"))
-    monkeypatch.setattr(script.report, "import_seconds", lambda: [2.0, 1.0])
+    monkeypatch.setattr(script.report, "import_seconds", lambda: [2.0, 2.0, 1.0])
     pl.write_rds(inputs.model(inputs.life_cycle(3), 2, 3), tmp_path / "tiny.rds")
     return script
 

@@ -34,13 +34,13 @@ def integral_kernel(stages: int) -> np.ndarray:
     return matrix
 
 
-def scattered(stages: int) -> Any:
-    """A sparse matrix of about eight steps from each stage: stasis, growth, fecundity and random moves."""
-    stage = np.arange(stages)
-    moves = np.random.default_rng(1).integers(1, stages, (5, stages))
-    rows = np.vstack([stage, np.minimum(stage + 1, stages - 1), 0 * stage, moves])
-    rates = np.repeat([0.25, 0.25, 0.3, *[0.05] * 5], stages)
-    return sparse.csc_array((rates, (rows.ravel(), np.tile(stage, 8))), shape=(stages, stages))
+def banded(stages: int) -> Any:
+    """A sparse matrix: steps of up to four stages either way, and fecundity in the larger half."""
+    rng = np.random.default_rng(1)
+    steps = range(-4, 5)
+    band = sparse.diags([rng.uniform(0.01, 0.19, stages - abs(step)) for step in steps], steps, format="lil")
+    band[0, stages // 2 :] = rng.uniform(0.1, 1.1, stages - stages // 2)
+    return sparse.csc_array(band)
 
 
 def model(typical: Any, patches: int, years: int, historical: bool = False) -> pl.LefkoMat:
@@ -72,7 +72,7 @@ def write_inputs(folder: Path) -> None:
         "historical_121": model(history, 3, 4, historical=True),
         "historical_sparse_121": model(sparse.csc_array(history), 3, 4, historical=True),
         "ipm_103": model(integral_kernel(103), 2, 3),
-        "sparse_2000": model(scattered(2000), 2, 3),
+        "sparse_2000": model(banded(2000), 2, 3),
     }
     for name, made in models.items():
         pl.write_rds(made, folder / f"{name}.rds")

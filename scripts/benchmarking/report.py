@@ -20,12 +20,12 @@ from benchmarking.workers import Lefko3, Timing, memory_bytes
 COLUMNS = ("Input", "Job", "pylefko (s)", "Peak (MB)", "lefko3 (s)", "Times faster", "Answers")
 METHOD = """\
 Each time is the wall time of a first call on a freshly loaded model, with the same seed on both sides: the
-median of 7 calls under 0.05 s, of 3 under 0.5 s, and otherwise one call. Libraries, SciPy included, are
-loaded beforehand. pylefko's small-noise time includes summary(); lefko3's does not. Peak memory is that of
+median of 7 calls under 0.05 s, of 3 under 0.5 s, and otherwise one call. Lazy imports, SciPy included,
+are done first. pylefko's small-noise time includes summary(); lefko3's does not. Peak memory is that of
 a whole Python process that makes one call. Answers are compared whole, except for small noise (the mean
 contributions and the summary) and projections (every population size, and each replicate's last stage
 vector). Where lefko3 was stopped, the limit stands for its time, so the ratio is a lower bound."""
-_IMPORT = "import time; start = time.perf_counter(); import {}; print(time.perf_counter() - start)"
+_IMPORT = "import time; start = time.perf_counter(); {}; print(time.perf_counter() - start)"
 
 
 def line(cells: Iterable[str]) -> str:
@@ -72,8 +72,9 @@ def problems(row: Row) -> Iterator[str]:
 
 
 def import_seconds(runs: int = 5) -> list[float]:
-    """The median times to import pylefko and pandas, taking turns in fresh processes."""
-    commands = [[sys.executable, "-c", _IMPORT.format(name)] for name in ("pylefko", "pandas")]
+    """Median times to import pylefko, its ltre3, and pandas, taking turns in fresh processes."""
+    statements = ("import pylefko", "from pylefko import ltre3", "import pandas")
+    commands = [[sys.executable, "-c", _IMPORT.format(statement)] for statement in statements]
     times = [[float(subprocess.check_output(command)) for command in commands] for _ in range(runs)]
     return np.median(times, axis=0).tolist()
 
@@ -117,8 +118,9 @@ def targets(rows: list[Row]) -> Iterator[str]:
     yield _each("Any row: no more than 2 times, or 5 ms, slower", raced, _keeps_up)
     yield _each("Small noise on ipm_103: within 6 s, under 1 GB", dense, lambda row: _fits(row, 1000, 6))
     yield _each("Stochastic LTREs on sparse_2000: finish, under 2 GB", large, lambda row: _fits(row, 2000))
-    ours, pandas = import_seconds()
+    ours, with_ltre, pandas = import_seconds()
     detail = f"{ours:.3f} s against {pandas:.3f} s: {ours / pandas:.2f} times"
+    detail += f"; with the first use of `ltre3`, {with_ltre / pandas:.2f} times"
     yield line(
         ["`import pylefko`: at most 1.5 times pandas", "met" if ours <= 1.5 * pandas else "missed", detail]
     )

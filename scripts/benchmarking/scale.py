@@ -5,7 +5,7 @@ from copy import deepcopy
 from functools import cache, partial
 from typing import Any
 
-from benchmarking.inputs import integral_kernel, model, scattered
+from benchmarking.inputs import banded, integral_kernel, model
 from benchmarking.jobs import JOBS, PROJECTION, first_call, median_time, prepare
 from benchmarking.measures import traced_megabytes
 from benchmarking.report import figure, heading, line
@@ -16,7 +16,7 @@ projections, which have 10 replicates here. Times are taken as in the main bench
 tracemalloc sees during one more call: arrays and Python objects, without the model or libraries' own buffers."""
 _STEPS = {"slambda3": 10_000, "ltre3_stochastic": 10_000, PROJECTION: 1000}
 _MODELS: dict[str, Callable[[int], Any]] = {
-    "sparse stages": lambda factor: model(scattered(200 * factor), 2, 3),
+    "sparse stages": lambda factor: model(banded(200 * factor), 2, 3),
     "dense stages": lambda factor: model(integral_kernel(10 * factor), 2, 3),
     "patches": lambda factor: model(integral_kernel(10), 2 * factor, 3),
     "years": lambda factor: model(integral_kernel(10), 2, 3 * factor),
