@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pylefko._errors import InputError
+from pylefko._errors import InputError, warn
 from pylefko._parallel import check_executor, for_replicates
 from pylefko.analysis.stochastic_growth import warn_of_unused_weights
 from pylefko.analysis.vector_runs import RandomYears, Vectors, dominant_of, eigenvectors
@@ -20,6 +20,7 @@ from pylefko.kernels.matrix_set import Floats
 from pylefko.kernels.random import RandomStream, stream_for
 from pylefko.objects.arguments import absent, flag, sparse_choice, whole_number
 from pylefko.objects.model import LefkoMat
+from pylefko.objects.names import listed
 from pylefko.objects.results import LefkoMatList
 from pylefko_compat.convert import NamedList
 
@@ -199,7 +200,15 @@ def by_first(vectors: Floats) -> Floats:
 
 
 def _by_smallest(vectors: Floats) -> Floats:
-    return vectors / vectors.min(axis=1, keepdims=True, where=vectors > 0, initial=np.inf)
+    smallest = vectors.min(axis=1, keepdims=True, where=vectors > 0, initial=np.inf)
+    largest = vectors.max(axis=1, keepdims=True)
+    overflows = smallest < largest / np.finfo(float).max
+    if overflows.any():
+        warn(
+            f"The reproductive values of matrix {listed(np.flatnonzero(overflows) + 1, 3)} span more than double "
+            "precision holds, so they are scaled to make the largest 1, and not the smallest."
+        )
+    return vectors / np.where(overflows, largest, smallest)
 
 
 def structure_tables(model: LefkoMat, found: Vectors) -> Any:

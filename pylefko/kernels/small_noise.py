@@ -9,10 +9,12 @@ from typing import Literal, Self, TypeAlias
 
 import numpy as np
 
+from pylefko._progress import progress
 from pylefko.kernels.matrix_set import Floats, Ints
 
 Term: TypeAlias = Literal["elas", "cv", "corr"]
 
+_MANY_TILES = 16  # fewer are done before a progress bar could be set up
 _TILE = 128  # a few tiles of this side fit the processor's cache
 
 
@@ -119,7 +121,7 @@ class PairTerms:
     def tiles(self) -> Iterator[tuple[slice, slice, dict[Term, Floats]]]:
         """The blocks on and above the diagonal. The rest mirror them."""
         cuts = [slice(first, first + _TILE) for first in range(0, len(self.positions), _TILE)]
-        for index, rows in enumerate(cuts):
+        for index, rows in enumerate(progress(cuts, "Pairs of elements", quiet=len(cuts) < _MANY_TILES)):
             for cols in cuts[index:]:
                 yield rows, cols, self.block(rows, cols)
 
