@@ -92,7 +92,7 @@ def _solved(
             sparse_matrix(rates[own], rows[own], cols[own], size)
             for own in (blocks == k for k in range(count))
         )
-        return tuple(np.array(part) for part in zip(*map(perron.by_inverse_iteration, matrices), strict=True))
+        return tuple(np.array(part) for part in zip(*map(perron.by_iteration, matrices), strict=True))
     stack = np.zeros((count, size, size))
     stack[cells] = rates
     if vectors or size > _SMALL:

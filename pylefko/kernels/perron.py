@@ -14,7 +14,7 @@ from pylefko.kernels.matrix_set import Floats, Matrix
 _SETTLED = 1e-13
 _NEGLIGIBLE = 1e-280  # smaller elements of a vector are about to underflow
 _FEWEST_SQUARINGS, _MOST_SQUARINGS = 6, 70
-_POWER_STEPS, _SOLVES = 30, 6
+_POWER_STEPS, _SOLVES = 32, 6
 _MOST_SHIFTS = 300
 
 
@@ -99,28 +99,50 @@ def _inverse_steps(factors: Any, vector: Floats, most: int, side: str = "N") -> 
     return vector, float((previous[telling] / solved[telling]).min(initial=np.inf))
 
 
-def _upper_bound(matrix: Matrix) -> tuple[float, Floats]:
-    """A bound on the root (Collatz and Wielandt), and a rough left vector, from a few cheap power steps."""
-    across = matrix.T
-    vector = across @ np.ones(matrix.shape[0])
-    bound = vector.max()
-    for _ in range(_POWER_STEPS):
-        vector /= vector.sum()
-        moved = across @ vector
-        if vector.min() > _NEGLIGIBLE:
-            bound = min(bound, (moved / vector).max())
-        vector = moved + 0.1 * moved.sum() * vector
-    return bound, vector
+def _power_steps(matrix: Matrix) -> tuple[Floats, float, bool]:
+    """Power iteration, while it is quick: the vector, a bound on the root, and whether they have settled.
+
+    The root lies between the least and the greatest growth of any one stage (Collatz and Wielandt).
+    """
+    vector, bound, width = _unit_sum(np.ones(matrix.shape[0])), np.inf, 1.0
+    while True:
+        for _ in range(_POWER_STEPS):
+            moved = matrix @ vector
+            # A little of the old vector damps the cycles of a periodic matrix.
+            vector = moved * (0.9 / moved.sum()) + 0.1 * vector
+        vector, before = _unit_sum(vector), width
+        if not vector.min() > _NEGLIGIBLE:
+            return np.ones(len(vector)), min(bound, matrix.sum(axis=1).max()), False
+        ratios = matrix @ vector / vector
+        bound, width = min(bound, ratios.max()), np.ptp(ratios) / ratios.max()
+        if width < _SETTLED / 10 or width > 0.7 * before:
+            return vector, bound, width < _SETTLED
 
 
-def by_inverse_iteration(matrix: Matrix) -> tuple[float, Floats, Floats]:
+def by_iteration(matrix: Matrix) -> tuple[float, Floats, Floats]:
     """The root and vectors of one large sparse matrix.
 
-    Noda's iteration: each solve bounds the root from above, and that bound is the next shift. Where this
-    makes slow progress, a shift halfway to the lower bound is tried.
+    A life cycle with scattered links mixes quickly, and has dense LU factors. A banded one mixes slowly, and
+    has thin factors. So power iteration is tried first, and inverse iteration takes over where it is slow.
     """
-    size = matrix.shape[0]
-    (high, left), low = _upper_bound(matrix), max(matrix.sum(axis=0).min(), matrix.sum(axis=1).min())
+    left, high, is_settled = _power_steps(matrix.T)
+    if is_settled:
+        right, _, is_settled = _power_steps(matrix)
+    if not is_settled:
+        right, left = _by_inverse_iteration(matrix, left, high)
+    moved = matrix @ right
+    root = float(left @ moved / (left @ right))
+    _check_residual(moved, root * right)
+    _check_residual(left @ matrix, root * left)
+    return root, right, left
+
+
+def _by_inverse_iteration(matrix: Matrix, left: Floats, high: float) -> tuple[Floats, Floats]:
+    """Noda's iteration: each solve bounds the root from above, and that bound is the next shift.
+
+    Where this makes slow progress, a shift halfway to the lower bound is tried.
+    """
+    size, low = matrix.shape[0], max(matrix.sum(axis=0).min(), matrix.sum(axis=1).min())
     factors = factors_above_root(matrix, np.full(size, high * (1 + 1e-9)))
     left, step = _inverse_steps(factors, left, _SOLVES, "T")
     # The ordering of the stages is found once, and kept for the later shifts.
@@ -138,8 +160,4 @@ def by_inverse_iteration(matrix: Matrix) -> tuple[float, Floats, Floats]:
         if step < 1e-9 * shift:
             break
     right, left = _inverse_steps(factors, np.ones(size), 200)[0], _inverse_steps(factors, left, 200, "T")[0]
-    moved = matrix @ right
-    root = float(left @ moved / (left @ right))
-    _check_residual(moved, root * right)
-    _check_residual(left @ matrix, root * left)
-    return root, right[back], left[back]
+    return right[back], left[back]

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from models import plain_root, random_matrix
+from pylefko.kernels import perron
 from pylefko.kernels.eigen import dominant, growth_rates
 from pylefko.kernels.matrix_set import MatrixSet
 
@@ -68,3 +69,13 @@ def test_large_sparse_vectors_solve_their_equations_at_any_scale(seed):
     assert found.roots[0] == pytest.approx(plain_root(matrix), rel=1e-11)
     np.testing.assert_allclose(scaled @ found.right[0], found.roots[0] * found.right[0], rtol=1e-10)
     np.testing.assert_allclose(found.left[0] @ scaled, found.roots[0] * found.left[0], rtol=1e-10)
+
+
+def test_scattered_links_need_no_factors(monkeypatch):
+    """Their LU factors would be dense."""
+    monkeypatch.delattr(perron, "factors_above_root")
+    matrix = random_matrix(np.random.default_rng(1), 300, fill=0.02) * (
+        np.random.default_rng(2).random((300, 300)) + 1
+    )
+    matrix[matrix < 0.01] *= 100
+    assert growth_rates(MatrixSet.of([matrix]))[0] == pytest.approx(plain_root(matrix), rel=1e-12)
