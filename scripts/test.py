@@ -1,6 +1,8 @@
 """Run the tests. Any other argument goes to pytest, with paths relative to the checkout."""
 
 import argparse
+import os
+import shlex
 import subprocess
 import sys
 
@@ -36,7 +38,9 @@ def main() -> int:
         commands = prepare("oldest", "test", rpy2_requirement(), oldest=True)
         # -W takes no patterns, and -o replaces the usual filters, so those are given again.
         filters = [*pyproject()["tool"]["pytest"]["ini_options"]["filterwarnings"], *OLD_LIBRARY_NOISE]
-        for_pytest = ["-o", "filterwarnings=" + "\n".join(filters), *for_pytest]
+        override = shlex.join(["-o", "filterwarnings=" + "\n".join(filters)])
+        # In the environment, so that it also reaches the tests that start a pytest of their own.
+        os.environ["PYTEST_ADDOPTS"] = f"{override} {os.environ.get('PYTEST_ADDOPTS', '')}"
     else:
         commands = prepare("test", "test,lint", rpy2_requirement())
 

@@ -16,6 +16,7 @@ from support import ROOT
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 # This page starts R, so tests/files/live_rpy2.py runs it in a process of its own.
 PAGES.remove(ROOT / "docs" / "rpy2.md")
+SLOW = {"README.md", "designs.md", "tutorial.md", "validation.md"}
 BLOCK = re.compile(r"^( *)```(\w*)[^\n]*\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
 
 
@@ -33,7 +34,10 @@ def run_page(text, name):
                 assert result.exit_code == 0, f"pylefko {command}\n{result.output}"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.name in SLOW)) for page in PAGES],
+)
 def test_page(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with shared_stream_kept(), warnings.catch_warnings():

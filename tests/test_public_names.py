@@ -59,7 +59,7 @@ def test_the_public_names():
 
 @pytest.mark.parametrize("package", [pl, pylefko.validation], ids=lambda package: package.__name__)
 def test_nothing_else_looks_public(package):
-    names = {name for name, value in vars(package).items() if not inspect.ismodule(value)}
+    names = {name for name in {*dir(package), *vars(package)} if not inspect.ismodule(getattr(package, name))}
     assert {name for name in names if not name.startswith("_")} == set(package.__all__) - {"__version__"}
 
 

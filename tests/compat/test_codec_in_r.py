@@ -86,7 +86,8 @@ for (path in commandArgs(TRUE)) {
 """
 
 
-@pytest.mark.parametrize("folder", ["r-files", pytest.param("compadre", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("folder", ["r-files", "compadre"])
 def test_shared_files_are_identical(tmp_path, folder):
     paths = sorted(shared(folder).iterdir())
     assert paths

@@ -98,11 +98,13 @@ def check_round_trips(paths, folder, read=pl.read_rds):
     assert run_r(COMPARE, folder / "paths.txt") == str(len(paths))
 
 
+@pytest.mark.slow
 def test_every_kind_of_file_and_a_sample_of_the_reference(tmp_path):
     sample = sorted(shared("reference").glob("*/*.rds"))[::25]
     check_round_trips([*shared("r-files").iterdir(), *sample], tmp_path)
 
 
+@pytest.mark.slow
 def test_load_loses_nothing(tmp_path):
     models = [path for path in shared("r-files").iterdir() if not path.name.startswith("bare")]
     check_round_trips(models, tmp_path, pl.load)

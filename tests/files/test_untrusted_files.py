@@ -25,14 +25,14 @@ save(list = ls(space), envir = space, file = "traps.RData", eval.promises = FALS
 
 CAPPED = """
 import resource, sys
-import pylefko as pl
+from pylefko import InputError, read_rds  # loads NumPy and pandas before the size is taken
 with open("/proc/self/statm", encoding="ascii") as sizes:
     cap = int(sizes.read().split()[0]) * resource.getpagesize() + 2**27
 resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
 for path, limit in zip(sys.argv[1::2], sys.argv[2::2]):
     try:
-        print(pl.read_rds(path, max_bytes=int(limit)).size)
-    except pl.InputError as error:
+        print(read_rds(path, max_bytes=int(limit)).size)
+    except InputError as error:
         print(error)
 """
 

@@ -176,6 +176,7 @@ def test_a_historical_model():
         assert_readable(figure)
 
 
+@pytest.mark.slow
 def test_no_rate_vanishes_among_2000_stages():
     matrix = sparse.diags([np.full(1999, 0.5)], [-1], format="lil")
     matrix[0, 1234] = 3
