@@ -85,7 +85,9 @@ def test_only_functions_of_the_table_are_called(name, tmp_path):
     with pytest.raises(pl.InputError, match="not one of the lefko3 functions"):
         replay(case)
     assert validate(case).exit_code == 2
-    assert validate(case, SEEDED).exit_code == 1
+    beside_a_match = validate(case, SEEDED)
+    assert beside_a_match.exit_code == 0 and "1 not covered" in beside_a_match.output
+    assert validate(case, SEEDED, "--strict").exit_code == 1
 
 
 @pytest.mark.parametrize(
