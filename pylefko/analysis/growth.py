@@ -72,7 +72,7 @@ def lambda3(
     labels = {
         name: column_text(model.labels, name) for name in ("pop", "patch", "year2") if name in model.labels
     }
-    return pd.DataFrame({**labels, "lambda": found})
+    return pd.DataFrame({**labels, "lambda": found}, copy=False)
 
 
 def _growth_rates(model: LefkoMat, part: str) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from pylefko.kernels.matrix_set import Floats, Ints
 
 _ALIAS_ABOVE = 200
+_COMPARE_UP_TO = 24  # years; with so few, comparing with each sum beats a search
 _TOGETHER_FROM = 16
 
 Ranking = Callable[[Floats], Ints]
@@ -76,7 +77,12 @@ def _independent(chances: Floats, uniforms: Floats, rank: Ranking) -> Ints:
         slots = spread.astype(np.intp)
         return np.where(spread < cuts[slots], slots, aliases[slots])
     order, sums = _ladder(chances, rank)
-    return order[np.searchsorted(sums, uniforms)]
+    if len(sums) > _COMPARE_UP_TO:
+        return order[np.searchsorted(sums, uniforms)]
+    rungs = np.zeros(uniforms.shape, dtype=np.uint8)
+    for total in sums:
+        rungs += uniforms > total
+    return order.take(rungs)
 
 
 def _chain(chances: Floats, uniforms: Floats, start: int, rank: Ranking) -> Ints:

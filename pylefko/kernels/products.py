@@ -16,15 +16,16 @@ from pylefko.kernels.matrix_set import Floats, Ints, MatrixSet
 _BLOCKS_UP_TO = 16  # stages; above this a product of matrices costs more than a Python step
 _ALWAYS_DENSE = 130
 _DENSE_SHARE = 0.2
+_TINY = float(np.finfo(float).tiny)
 _LONGEST_RUN = 6
 _RUN_TABLE_CELLS = 2**18  # for each path: about what the processor's cache holds
-_CHUNK = 256
+_CACHE_CELLS = 2**15  # scratch arrays no larger than this leave the matrices in the processor's cache
 
 
 def _rescale(vectors: Floats) -> Floats:
     """Scale vectors in place to sum 1, and return their sums. An extinct one stays 0."""
     sums = vectors @ np.ones(vectors.shape[-1])
-    vectors /= np.where(sums > 0, sums, 1)[..., None]
+    vectors *= (1 / np.maximum(sums, _TINY))[..., None]
     return sums
 
 
@@ -91,20 +92,19 @@ def _one_path(
     multiply: list[Any], sequence: Ints, start: Floats, every: int, structure: Floats | None
 ) -> Floats:
     """The growth at each step. Fills ``structure`` if there is one."""
-    growth, years, current = np.empty(len(sequence)), sequence.tolist(), start
-    chunk, ones = np.empty((_CHUNK, len(start))), np.ones(len(start))
-    for first in range(0, len(years), _CHUNK):
-        turns = years[first : first + _CHUNK]
+    sums, years, current, ones = np.empty(len(sequence)), sequence.tolist(), start, np.ones(len(start))
+    chunk = np.empty((every * (1 + _CACHE_CELLS // 2 // (every * len(start))), len(start)))
+    for first in range(0, len(years), len(chunk)):
+        turns = years[first : first + len(chunk)]
         filled = chunk[: len(turns)] if structure is None else structure[first : first + len(turns)]
         for turn, year in enumerate(turns, 1):
             filled[turn - 1] = current = multiply[year](current)
             if turn % every == 0:
-                current /= current.dot(ones) or 1
-        sums = filled @ ones if structure is None else _rescale(filled)
-        before = np.roll(sums, 1)
-        before[::every] = 1
-        growth[first : first + len(turns)] = sums / np.where(before > 0, before, 1)
-    return growth
+                current *= 1 / max(current.dot(ones), _TINY)
+        sums[first : first + len(turns)] = filled @ ones if structure is None else _rescale(filled)
+    before = np.roll(sums, 1)
+    before[::every] = 1
+    return sums / np.maximum(before, _TINY)
 
 
 def _step_by_step(
@@ -147,17 +147,21 @@ def _in_runs(
 ) -> tuple[Floats, Floats]:
     (paths, steps), size = sequences.shape, stack.shape[1]
     stack, rows = _padded(stack, sequences, length)
-    # products[r, j] is the product of the first j + 1 years of run r.
-    runs, products = rows[:, 0], stack[:, None]
+    # After j years of run r, table[r, j] @ start is the population if that is kept, and otherwise its total.
+    view = np.eye(size) if keep else np.ones((1, size))
+    runs, product, table = rows[:, 0], stack, view @ stack
     for years in rows.T[1:]:
         codes, runs = _distinct(runs * len(stack) + years)
         earlier, year = np.divmod(codes, len(stack))
-        products = np.concatenate([products[earlier], (stack[year] @ products[earlier, -1])[:, None]], axis=1)
-    after = _dense(np.ascontiguousarray(products[:, -1]), runs.reshape(paths, -1), starts, True)[1]
+        product = stack.take(year, axis=0) @ product.take(earlier, axis=0)
+        table = np.concatenate([table.take(earlier, axis=0), view @ product], axis=1)
+    after = _dense(product, runs.reshape(paths, -1), starts, True)[1]
     before = np.concatenate([starts[:, None], after[:, :-1]], axis=1).reshape(-1, size)
 
-    table = products.reshape(len(products), -1, size) if keep else products.sum(axis=2)
-    within = np.einsum("bij,bj->bi", table.take(runs, axis=0), before).reshape(len(rows), length, -1)
+    within, at_once = np.empty((len(runs), table.shape[1])), 1 + _CACHE_CELLS // table[0].size
+    for part in (slice(first, first + at_once) for first in range(0, len(runs), at_once)):
+        np.matmul(table.take(runs[part], axis=0), before[part, :, None], out=within[part, :, None])
+    within = within.reshape(len(rows), length, -1)
     growth = _rescale(within) if keep else within[..., 0]
     growth[:, 1:] /= np.where(growth[:, :-1] > 0, growth[:, :-1], 1)
     return growth.reshape(paths, -1)[:, :steps], within.reshape(paths, -1, within.shape[2])[:, :steps]

@@ -80,7 +80,8 @@ class RandomStream:
 
     def uniform(self, count: int) -> Floats:
         """The next ``count`` numbers of R's ``runif``."""
-        return np.maximum(self._bits.random_raw(count) * 2.0**-32, _SMALLEST)
+        numbers = self._bits.random_raw(count).view(np.int64) * 2.0**-32
+        return np.maximum(numbers, _SMALLEST, out=numbers)
 
 
 _shared = RandomStream()

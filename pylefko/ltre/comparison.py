@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,7 @@ from pylefko.objects.groups import (
 )
 from pylefko.objects.ltre import LefkoLTRE
 from pylefko.objects.model import LefkoMat
-from pylefko.objects.names import column_text, listed, stage_names
+from pylefko.objects.names import column, column_text, listed, stage_names
 from pylefko.objects.rates import rates
 
 _SPARSE_ABOVE = 50  # stages, if under half of the first matrix is filled: lefko3's "auto"
@@ -62,14 +63,18 @@ class Comparison:
             chosen, years = source.take(picked), years and [years[index] for index in picked]
         return cls(model, treatments, chosen, None if chosen is None else years)
 
-    @property
+    @cached_property
+    def patches(self) -> dict[tuple[str, str], list[int]]:
+        return patches_of(self.model.labels)
+
+    @cached_property
     def mean_reference(self) -> Floats:
         values = (self.treatments if self.chosen is None else self.chosen).values
         return group_means(values, [range(len(values))])[0]
 
     def warn_if_idle(self, by_patch: bool, tweights: Any) -> None:
         """Warn of a call that runs, but cannot be what was meant."""
-        if self.chosen is None and len(patches_of(self.model.labels) if by_patch else self.treatments) == 1:
+        if self.chosen is None and len(self.patches if by_patch else self.treatments) == 1:
             what = "one patch" if by_patch else "one matrix"
             warn(f"mats holds only {what}, which is compared with itself. Give a reference with refmats.")
         if not by_patch and not absent(tweights):
@@ -96,10 +101,15 @@ class Comparison:
         """
         labels = self.model.labels
         if by_patch:
-            firsts = [members[0] for members in patches_of(labels).values()]
-            labels = labels.iloc[firsts, np.flatnonzero(labels.columns.isin(["pop", "patch"]))]
+            firsts = [members[0] for members in self.patches.values()]
+            kept = {
+                name: column(labels, name).array.take(firsts) for name in ("pop", "patch") if name in labels
+            }
+            labels = pd.DataFrame(kept, copy=False)
+        else:
+            labels = labels.reset_index(drop=True)
         stages = {"ahstages": None, "agestages": pd.NA, "hstages": pd.NA}
-        elements = parts | stages | self.model._copied(*stages) | {"labels": labels.reset_index(drop=True)}
+        elements = parts | stages | self.model._copied(*stages) | {"labels": labels}
         result = LefkoLTRE._from_elements(elements | (self.model._copied("A", "U", "F") if append else {}))
         result._observe = observe
         sides = np.vstack(means or [self.treatments.values, self.mean_reference])

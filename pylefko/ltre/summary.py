@@ -67,7 +67,7 @@ def _overall(result: LefkoLTRE) -> pd.DataFrame:
         columns[f"{prefix}_negative"] = negative
         columns[f"{prefix}_abs_sum"] = positive - negative
         columns[f"{prefix}_total"] = positive + negative
-    return pd.DataFrame(columns)
+    return pd.DataFrame(columns, copy=False)
 
 
 def _historical_table(result: LefkoLTRE, part: MatrixSet) -> pd.DataFrame:
@@ -80,8 +80,8 @@ def _historical_table(result: LefkoLTRE, part: MatrixSet) -> pd.DataFrame:
 def _by_kind(part: MatrixSet, codes: Ints, kinds: Sequence[str]) -> pd.DataFrame:
     positive = transitions.sums_by_kind(np.maximum(part.values, 0), codes, len(kinds))
     negative = transitions.sums_by_kind(np.minimum(part.values, 0), codes, len(kinds))
-    columns: dict[str, Any] = {"category": list(kinds)}
-    for number, (gains, losses) in enumerate(zip(positive, negative, strict=True), 1):
-        name = f"matrix{number}"
-        columns |= {name: gains + losses, f"{name}_pos": gains, f"{name}_neg": losses}
-    return pd.DataFrame(columns)
+    sums = np.stack([positive + negative, positive, negative], axis=1).reshape(-1, len(kinds))
+    names = [f"matrix{number + 1}{ending}" for number in range(len(part)) for ending in ("", "_pos", "_neg")]
+    table = pd.DataFrame(sums.T, columns=names)
+    table.insert(0, "category", list(kinds))
+    return table

@@ -17,6 +17,13 @@ def is_placeholder(value: Any) -> bool:
     return value is None or value is pd.NA or getattr(value, "shape", None) == (0,)
 
 
+def _copy_of(value: Any) -> Any:
+    if isinstance(value, pd.DataFrame):
+        # From pandas 3 on, a shallow copy is copied in full when either side is changed.
+        return value.copy(deep=pd.__version__.startswith("2."))
+    return copy.deepcopy(value)
+
+
 class LefkoObject:
     """An R list with a class: named elements in order, read and set as attributes or with ``[name]``."""
 
@@ -45,7 +52,7 @@ class LefkoObject:
 
     def _copied(self, *names: str) -> dict[str, Any]:
         """Copies of those of the named elements that exist, as R has them, for a new object."""
-        return {name: copy.deepcopy(self._elements[name]) for name in names if name in self._elements}
+        return {name: _copy_of(self._elements[name]) for name in names if name in self._elements}
 
     def __getitem__(self, name: str) -> Any:
         if name in self._optional and is_placeholder(self._elements.get(name)):

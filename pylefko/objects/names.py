@@ -13,7 +13,9 @@ def label_text(value: Any) -> str:
     """A label as R's ``as.character`` spells it, so that 2003, 2003.0 and "2003" are one label."""
     if isinstance(value, str):
         return value
-    if pd.isna(value):
+    if type(value) is int:
+        return str(value)
+    if value != value if type(value) is float else pd.isna(value):
         return "NA"
     if isinstance(value, bool | np.bool_):
         return "TRUE" if value else "FALSE"
@@ -27,7 +29,7 @@ def column(frame: pd.DataFrame, name: str) -> pd.Series:
 
 
 def column_text(frame: pd.DataFrame, name: str) -> list[str]:
-    return [label_text(value) for value in column(frame, name).tolist()]
+    return list(map(label_text, column(frame, name).tolist()))
 
 
 def stage_names(obj: LefkoObject) -> list[str]:

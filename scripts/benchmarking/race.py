@@ -7,7 +7,9 @@ from pathlib import Path
 import pylefko as pl
 from benchmarking.workers import Lefko3, Timing, time_pylefko
 from pylefko.objects.r_shapes import encode
+from pylefko.validation.cases import Call, Case
 from pylefko.validation.compare import compare
+from pylefko.validation.repeated_roots import with_split_roots_as_recorded
 from pylefko.validation.tolerance import Tolerance
 
 
@@ -36,10 +38,14 @@ class Row:
         return f"{self.input} {self.job}"
 
 
-def differences(job: str, ours: Path, theirs: Path) -> list[str]:
+def differences(job: str, model: Path, ours: Path, theirs: Path) -> list[str]:
     """Where two written answers differ, by the tolerance that recorded cases are held to."""
     tolerance = Tolerance().for_function(job.partition("_")[0])
-    found = compare(encode(pl.read_rds(ours)), encode(pl.read_rds(theirs)), tolerance)
+    answer, recorded = pl.read_rds(ours), encode(pl.read_rds(theirs))
+    if job == "lambda3":
+        case = Case(Call(job, {"mpm": encode(pl.load(model))}, None), recorded, None, None)
+        answer = with_split_roots_as_recorded(answer, case)
+    found = compare(encode(answer), recorded, tolerance)
     if not found.count and not found.numbers_compared:
         return ["there are no numbers to compare"]
     return [str(difference) for difference in found.differences]
@@ -50,5 +56,7 @@ def race(path: Path, job: str, lefko3: Lefko3, limit: float) -> Row:
         our_answer, their_answer = Path(folder, "pylefko.rds"), Path(folder, "lefko3.rds")
         theirs = lefko3.time(path, job, their_answer, limit) if lefko3.installed else Timing()
         ours = time_pylefko(path, job, our_answer if theirs.finished else None, limit)
-        found = differences(job, our_answer, their_answer) if ours.finished and theirs.finished else None
+        found = (
+            differences(job, path, our_answer, their_answer) if ours.finished and theirs.finished else None
+        )
     return Row(path.stem, job, ours, theirs, found)
