@@ -65,7 +65,7 @@ def assemble(
         rates(bare, source, part)
 
     frame = _completed(table, parts, row_stages, notes)
-    orders: dict[str, Any] = {_ORDERS[name]: labels[name].tolist() for name in labels}
+    orders: dict[str, Any] = {_ORDERS[name]: labels[name].tolist() for name in labels.columns}
     entry = frame["stage"][frame["entrystage"] == 1].tolist()
     model = create_lM(list(parts["A"]), frame, entrystage=entry, **orders, **layout)
     if len(parts) > 1:

@@ -175,7 +175,7 @@ def walk(matrices: MatrixSet, sequences: Ints, starts: Floats, keep: bool = Fals
     """
     size = matrices.size
     if _is_thin(matrices):
-        sums = np.array([np.bincount(matrices.cols, values, size) for values in matrices.values])
+        sums = np.array([np.bincount(matrices.cols, values, size) for values in matrices.values], dtype=float)
         return _step_by_step(multipliers(matrices), _safe_steps(sums), sequences, starts, keep)
     stack = matrices.dense()
     length = 1 if keep and size > _BLOCKS_UP_TO else _run_length(stack, sequences)

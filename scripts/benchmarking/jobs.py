@@ -53,7 +53,7 @@ def prepare() -> None:
     """Import what pylefko imports on first use, as R has loaded lefko3 before its clock starts."""
     for name in ("scipy.linalg", "scipy.sparse.csgraph", "scipy.sparse.linalg", "tqdm.auto"):
         importlib.import_module(name)
-    for name in pl.__all__:
+    for name in dir(pl):
         getattr(pl, name)
     warnings.simplefilter("ignore", pl.PylefkoWarning)
 

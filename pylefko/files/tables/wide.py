@@ -75,7 +75,8 @@ def _blocks(table: Section) -> list[Block]:
     if len(elements) < len(parts) * size**2:
         sheet.note(f"The matrices are taken to have {size} stages, and 0 for the rates that have no column.")
     values = iter(sheet.numbers((row, column) for row in table.body for column in elements.values()))
-    blocks, seen = [], {}
+    blocks = []
+    seen: dict[object, int] = {}
     for row in table.body:
         labels, own_part = table.labels(row, roles), table.part(row, roles)
         if (identity := (own_part, *labels.values())) in seen and (labels or unused):
