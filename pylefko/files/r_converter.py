@@ -62,12 +62,9 @@ def r_converter() -> Any:
     rpy2.robjects.conversion.Converter
         rpy2's default rules, with pylefko's added.
 
-    Examples
-    --------
-    >>> import pylefko as pl
-    >>> from rpy2.robjects.packages import importr  # doctest: +SKIP
-    >>> with pl.r_converter().context():  # doctest: +SKIP
-    ...     means = importr("lefko3").lmean(pl.example("anthyllis"))
+    Notes
+    -----
+    docs/rpy2.md has an example.
     """
     from scipy import sparse
 

@@ -29,11 +29,9 @@ def to_r(obj: Any) -> Any:
     object
         An ``rpy2.robjects`` object, whatever converter is active. What R does to it leaves ``obj`` alone.
 
-    Examples
-    --------
-    >>> import pylefko as pl
-    >>> list(pl.to_r(pl.example("anthyllis")).rclass)  # doctest: +SKIP
-    ['lefkoMat']
+    Notes
+    -----
+    docs/rpy2.md has an example.
     """
     with as_pylefko_error():
         return obj if transfer.is_r_object(obj) else transfer.wrapped(transfer.send(encode(obj)))
@@ -52,11 +50,9 @@ def from_r(robj: Any) -> Any:
     object
         What :func:`read_rds` gives for the same value. :func:`to_r` gives R the identical object back.
 
-    Examples
-    --------
-    >>> import pylefko as pl, rpy2.robjects as ro  # doctest: +SKIP
-    >>> pl.from_r(ro.r("diag(2)")).shape  # doctest: +SKIP
-    (2, 2)
+    Notes
+    -----
+    docs/rpy2.md has an example.
     """
     with as_pylefko_error():
         if transfer.is_r_object(robj):
@@ -77,12 +73,9 @@ def seed_to_r(rng: RandomStream | None = None) -> None:
     rng
         The stream to copy, in place of the shared one.
 
-    Examples
-    --------
-    >>> import pylefko as pl, rpy2.robjects as ro  # doctest: +SKIP
-    >>> pl.seed_to_r(pl.RandomStream(42))  # doctest: +SKIP
-    >>> round(ro.r("runif(1)")[0], 6)  # doctest: +SKIP
-    0.914806
+    Notes
+    -----
+    docs/rpy2.md has an example.
     """
     state = RVector("integer", stream_for(rng).state)
     with as_pylefko_error():
@@ -97,11 +90,9 @@ def seed_from_r(rng: RandomStream | None = None) -> None:
     rng
         The stream to set, in place of the shared one.
 
-    Examples
-    --------
-    >>> import pylefko as pl, rpy2.robjects as ro  # doctest: +SKIP
-    >>> ro.r("set.seed(42)")  # doctest: +SKIP
-    >>> pl.seed_from_r()  # doctest: +SKIP
+    Notes
+    -----
+    docs/rpy2.md has an example.
     """
     stream = stream_for(rng)
     with as_pylefko_error():

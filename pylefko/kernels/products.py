@@ -161,10 +161,10 @@ def _in_runs(
     within, at_once = np.empty((len(runs), table.shape[1])), 1 + _CACHE_CELLS // table[0].size
     for part in (slice(first, first + at_once) for first in range(0, len(runs), at_once)):
         np.matmul(table.take(runs[part], axis=0), before[part, :, None], out=within[part, :, None])
-    within = within.reshape(len(rows), length, -1)
-    growth = _rescale(within) if keep else within[..., 0]
+    steps_of = within.reshape(len(rows), length, -1)
+    growth = _rescale(steps_of) if keep else steps_of[..., 0]
     growth[:, 1:] /= np.where(growth[:, :-1] > 0, growth[:, :-1], 1)
-    return growth.reshape(paths, -1)[:, :steps], within.reshape(paths, -1, within.shape[2])[:, :steps]
+    return growth.reshape(paths, -1)[:, :steps], steps_of.reshape(paths, -1, len(view))[:, :steps]
 
 
 def walk(matrices: MatrixSet, sequences: Ints, starts: Floats, keep: bool = False) -> tuple[Floats, Floats]:

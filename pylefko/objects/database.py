@@ -67,14 +67,9 @@ class MatrixDatabase:
             Its ``pop`` is the population, ``patch`` the treatment and ``year2`` the start year, each
             extended where that is needed to keep matrices apart.
 
-        Examples
-        --------
-        >>> db = pl.load("COMPADRE_v.5.0.1.RData")  # doctest: +SKIP
-        >>> rows = db.metadata.eval(
-        ...     "SpeciesAuthor == 'Silene_spaldingii' and MatrixComposite == 'Individual'"
-        ... )  # doctest: +SKIP
-        >>> db.to_lefkoMat(rows).labels["year2"].min()  # doctest: +SKIP
-        1987.0
+        Notes
+        -----
+        docs/compadre.md has an example.
         """
         self._places()
         chosen = chosen_rows(rows, self.metadata)
@@ -115,11 +110,9 @@ class MatrixDatabase:
             A row for each model, with the columns of ``by`` or else the index of ``metadata``. It has the
             ``result``, and the text of the ``error`` and of the ``warnings``, or None.
 
-        Examples
-        --------
-        >>> db = pl.load("COMPADRE_v.5.0.1.RData")  # doctest: +SKIP
-        >>> db.sweep(pl.lambda3, by="SpeciesAuthor").columns.tolist()  # doctest: +SKIP
-        ['SpeciesAuthor', 'result', 'error', 'warnings']
+        Notes
+        -----
+        docs/performance.md has an example.
         """
         if not callable(function):
             raise InputError(f"function must be one such as pylefko.lambda3, not {described(function)}.")

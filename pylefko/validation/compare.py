@@ -41,6 +41,7 @@ class _Walk:
             return
         untyped = r.is_all_missing(ours) and r.is_all_missing(recorded)
         if not untyped and not self._same("type", _type(ours), _type(recorded), place):
+            self._filled_cells(ours, recorded, place)
             return
         if isinstance(ours, RVector) and isinstance(recorded, RVector):
             self._vectors(ours, recorded, place, untyped)
@@ -50,6 +51,14 @@ class _Walk:
             self._attributes(ours, recorded, place, frozenset({"class"}))
         elif recorded is not None:
             self._add(Difference(place.whole(), "type", _type(ours), "code, which cannot be compared"))
+
+    def _filled_cells(self, ours: RValue, recorded: RValue, place: Place) -> None:
+        """A vector that is all NA has no telling type, so say where the other one has values."""
+        if not (isinstance(ours, RVector) and isinstance(recorded, RVector)):
+            return
+        is_blank = r.is_all_missing(ours) or r.is_all_missing(recorded)
+        if is_blank and r.shape(ours) == r.shape(recorded) and not (r.is_list(ours) or r.is_list(recorded)):
+            self._exact(r.items(ours), r.items(recorded), place, r.shape(recorded))
 
     def _vectors(self, ours: RVector, recorded: RVector, place: Place, untyped: bool) -> None:
         same_names = self._same("names", r.attribute(ours, "names"), r.attribute(recorded, "names"), place)

@@ -63,7 +63,7 @@ def _transitions(table: Section, number: int) -> list[Transition]:
     unused = table.unused(list(roles.values()))
     values = iter(sheet.numbers((row, roles[part]) for row in table.body for part in parts))
     found = []
-    seen: dict[object, int] = {}
+    seen: dict[object, Row] = {}
     for row in table.body:
         labels = tuple(table.labels(row, roles).items())
         start, end = (sheet.text(row, roles[role], "stage") for role in ("from", "to"))

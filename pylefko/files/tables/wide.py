@@ -76,7 +76,7 @@ def _blocks(table: Section) -> list[Block]:
         sheet.note(f"The matrices are taken to have {size} stages, and 0 for the rates that have no column.")
     values = iter(sheet.numbers((row, column) for row in table.body for column in elements.values()))
     blocks = []
-    seen: dict[object, int] = {}
+    seen: dict[object, Row] = {}
     for row in table.body:
         labels, own_part = table.labels(row, roles), table.part(row, roles)
         if (identity := (own_part, *labels.values())) in seen and (labels or unused):
