@@ -40,8 +40,10 @@ class _Walk:
         if r.is_sparse(ours) != r.is_sparse(recorded):
             return
         untyped = r.is_all_missing(ours) and r.is_all_missing(recorded)
+        if not untyped and _type(ours) != _type(recorded) and (cells := _beside_a_blank(ours, recorded)):
+            self._exact(*cells, place, r.shape(recorded))
+            return
         if not untyped and not self._same("type", _type(ours), _type(recorded), place):
-            self._filled_cells(ours, recorded, place)
             return
         if isinstance(ours, RVector) and isinstance(recorded, RVector):
             self._vectors(ours, recorded, place, untyped)
@@ -51,14 +53,6 @@ class _Walk:
             self._attributes(ours, recorded, place, frozenset({"class"}))
         elif recorded is not None:
             self._add(Difference(place.whole(), "type", _type(ours), "code, which cannot be compared"))
-
-    def _filled_cells(self, ours: RValue, recorded: RValue, place: Place) -> None:
-        """A vector that is all NA has no telling type, so say where the other one has values."""
-        if not (isinstance(ours, RVector) and isinstance(recorded, RVector)):
-            return
-        is_blank = r.is_all_missing(ours) or r.is_all_missing(recorded)
-        if is_blank and r.shape(ours) == r.shape(recorded) and not (r.is_list(ours) or r.is_list(recorded)):
-            self._exact(r.items(ours), r.items(recorded), place, r.shape(recorded))
 
     def _vectors(self, ours: RVector, recorded: RVector, place: Place, untyped: bool) -> None:
         same_names = self._same("names", r.attribute(ours, "names"), r.attribute(recorded, "names"), place)
@@ -155,6 +149,18 @@ class _Walk:
     def _add(self, difference: Difference) -> None:
         self.found.count += 1
         self.found.differences.append(difference)
+
+
+def _beside_a_blank(ours: RValue, recorded: RValue) -> tuple[list[Any], list[Any]] | None:
+    """The items of two vectors of one shape, if one is all NA: its type then says less than its cells do."""
+    if (
+        not (isinstance(ours, RVector) and isinstance(recorded, RVector))
+        or r.is_list(ours)
+        or r.is_list(recorded)
+    ):
+        return None
+    is_blank = r.is_all_missing(ours) or r.is_all_missing(recorded)
+    return (r.items(ours), r.items(recorded)) if is_blank and r.shape(ours) == r.shape(recorded) else None
 
 
 def _type(value: RValue) -> str:
