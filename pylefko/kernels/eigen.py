@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from pylefko.kernels import perron
 from pylefko.kernels.matrix_set import Floats, Ints, Matrix, MatrixSet, sparse_matrix
 
+_FEW_STEPS = 8
 _TIE = 1e-12
 _SMALL, _ALWAYS_DENSE = 12, 150
 _DENSE_SHARE = 0.1
@@ -40,7 +41,7 @@ class Dominant:
 
 @dataclass(frozen=True)
 class _Graph:
-    """The non-zero rates of all matrices, in column-major order."""
+    """The non-zero rates of all matrices, each from a source node to a target."""
 
     nodes: int
     targets: Ints
@@ -55,7 +56,17 @@ class _Graph:
         return cls(len(matrices) * matrices.size, targets, sources, matrices.values[used])
 
     def matrix(self) -> Matrix:
-        return sparse_matrix(self.rates, self.targets, self.sources, self.nodes)
+        order = np.argsort(self.sources, kind="stable")
+        return sparse_matrix(self.rates[order], self.targets[order], self.sources[order], self.nodes)
+
+    def reversed(self) -> "_Graph":
+        return _Graph(self.nodes, self.sources, self.targets, self.rates)
+
+    def among(self, chosen: NDArray[np.bool_]) -> "_Graph":
+        kept, numbers = chosen[self.sources] & chosen[self.targets], np.cumsum(chosen) - 1
+        return _Graph(
+            int(chosen.sum()), numbers[self.targets[kept]], numbers[self.sources[kept]], self.rates[kept]
+        )
 
 
 def _class_solutions(graph: _Graph, classes: Ints, vectors: bool = True) -> tuple[Floats, Floats, Floats]:
@@ -101,40 +112,63 @@ def _solved(
     return np.linalg.eigvals(stack).real.max(axis=1), np.ones((count, size)), np.ones((count, size))
 
 
-def _classes(graph: _Graph) -> Ints:
-    from scipy.sparse.csgraph import connected_components
+def _classes(graph: _Graph, size: int) -> Ints:
+    """A number for each node, shared by those that can reach each other."""
+    if size > _SMALL:
+        from scipy.sparse.csgraph import connected_components
 
-    return connected_components(graph.matrix().T, connection="strong")[1].astype(np.intp)
+        return connected_components(graph.matrix().T, connection="strong")[1].astype(np.intp)
+    # For small matrices, counting paths is quicker than even importing SciPy's graph search.
+    paths = np.tile(np.eye(size), (graph.nodes // size, 1, 1))
+    paths.reshape(-1, size)[graph.targets, graph.sources % size] = 1
+    for _ in range((size - 1).bit_length()):
+        paths = paths @ paths
+    firsts = (paths * paths.swapaxes(1, 2) > 0).argmax(axis=2).ravel() + np.arange(graph.nodes) // size * size
+    return (np.cumsum(firsts == np.arange(graph.nodes)) - 1)[firsts]
 
 
 def growth_rates(matrices: MatrixSet) -> Floats:
     """λ for each matrix."""
     graph = _Graph.of(matrices)
-    return _class_solutions(graph, _classes(graph), vectors=False)[0].reshape(len(matrices), -1).max(axis=1)
+    return (
+        _class_solutions(graph, _classes(graph, matrices.size), vectors=False)[0]
+        .reshape(len(matrices), -1)
+        .max(axis=1)
+    )
 
 
-def _reached(matrix: Matrix, starts: Ints) -> NDArray[np.bool_]:
-    """The nodes that the starts lead to, themselves included. Columns lead to rows."""
+def _reached(graph: _Graph, starts: Ints) -> NDArray[np.bool_]:
+    """The nodes that the starts lead to, themselves included."""
+    reached = np.zeros(graph.nodes, dtype=bool)
+    for _ in range(_FEW_STEPS):
+        reached[starts] = True
+        starts = graph.targets[reached[graph.sources] > reached[graph.targets]]
+        if len(starts) == 0:
+            return reached
     from scipy.sparse.csgraph import dijkstra
 
-    if len(starts) == 0:
-        return np.zeros(matrix.shape[0], dtype=bool)
-    return np.isfinite(dijkstra(matrix.T, indices=np.unique(starts), unweighted=True, min_only=True))
+    found = dijkstra(graph.matrix().T, indices=np.flatnonzero(reached), unweighted=True, min_only=True)
+    return np.isfinite(found)
 
 
-def _extended(matrix: Matrix, own: Floats, leading: NDArray[np.bool_], roots: Floats) -> Floats:
+def _extended(graph: _Graph, own: Floats, leading: NDArray[np.bool_], roots: Floats) -> Floats:
     """Right vectors of the whole matrices, from their parts on the leading classes."""
-    vector = np.where(leading, own, 0)
-    fed = np.flatnonzero(_reached(matrix, np.flatnonzero(leading)) & ~leading)
-    if len(fed):
-        vector[fed] = perron.factors_above_root(matrix[fed][:, fed], roots[fed]).solve((matrix @ vector)[fed])
+    vector, is_fed = np.where(leading, own, 0), _reached(graph, np.flatnonzero(leading)) & ~leading
+    if is_fed.any():
+        inflow = np.zeros(graph.nodes)
+        np.add.at(inflow, graph.targets, graph.rates * vector[graph.sources])
+        among = graph.among(is_fed)
+        if len(among.rates):
+            vector[is_fed] = perron.factors_above_root(among.matrix(), roots[is_fed]).solve(inflow[is_fed])
+        else:
+            vector[is_fed] = inflow[is_fed] / roots[is_fed]
     return vector
 
 
 def dominant(matrices: MatrixSet) -> Dominant:
     """λ and its eigenvectors for each matrix. Classes that tie for λ get equal shares."""
     graph, shape = _Graph.of(matrices), (len(matrices), matrices.size)
-    classes = _classes(graph)
+    classes = _classes(graph, matrices.size)
     class_roots, right, left = _class_solutions(graph, classes)
     roots = class_roots.reshape(shape).max(axis=1)
     node_roots = np.repeat(roots, matrices.size)
@@ -142,16 +176,16 @@ def dominant(matrices: MatrixSet) -> Dominant:
     first = classes.reshape(shape)[np.arange(len(roots)), leading.reshape(shape).argmax(axis=1)]
     tied = (leading.reshape(shape) & (classes.reshape(shape) != first[:, None])).any(axis=1)
     if classes.max() >= len(matrices):
-        matrix = graph.matrix()
+        back = graph.reversed()
         last, earliest = leading, leading
         if tied.any():
             # Of tied classes in a chain, only the last has a right vector, and only the first a left one.
             between = classes[graph.sources] != classes[graph.targets]
-            last = leading & ~_reached(matrix.T, graph.sources[between & leading[graph.targets]])
-            earliest = leading & ~_reached(matrix, graph.targets[between & leading[graph.sources]])
+            last = leading & ~_reached(back, graph.sources[between & leading[graph.targets]])
+            earliest = leading & ~_reached(graph, graph.targets[between & leading[graph.sources]])
         right, left = (
-            _extended(matrix, right, last, node_roots),
-            _extended(matrix.T, left, earliest, node_roots),
+            _extended(graph, right, last, node_roots),
+            _extended(back, left, earliest, node_roots),
         )
     right, left = right.reshape(shape), left.reshape(shape)
     return Dominant(roots, right / right.sum(axis=1)[:, None], left / left.sum(axis=1)[:, None], tied)

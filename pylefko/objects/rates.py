@@ -18,18 +18,20 @@ _ROUNDING = 4 * np.finfo(float).eps
 _LAST_PRINTED_DIGIT = 1e-3
 
 
+def _as_array(value: Any, place: Callable[[], str]) -> Any:
+    try:
+        array = np.ma.filled(value.astype(float), np.nan) if np.ma.isMaskedArray(value) else np.asarray(value)
+        if array.dtype.kind == "O":
+            array = np.where(pd.isna(array), np.nan, array).astype(float)
+    except (TypeError, ValueError):
+        raise InputError(f"{place()} is not a table of numbers with rows of one length.") from None
+    return value if type(value) is not np.matrix and getattr(value, "r_attributes", None) else array
+
+
 def as_matrix(value: Any, place: Callable[[], str]) -> Matrix:
     """``value`` as a square float matrix, not copied if it is one. ``place()`` names it in an error."""
-    if not is_sparse(value):
-        try:
-            array = (
-                np.ma.filled(value.astype(float), np.nan) if np.ma.isMaskedArray(value) else np.asarray(value)
-            )
-            if array.dtype.kind == "O":
-                array = np.where(pd.isna(array), np.nan, array).astype(float)
-        except (TypeError, ValueError):
-            raise InputError(f"{place()} is not a table of numbers with rows of one length.") from None
-        value = value if type(value) is not np.matrix and getattr(value, "r_attributes", None) else array
+    if type(value) is not np.ndarray or value.dtype.kind != "f":
+        value = value if is_sparse(value) else _as_array(value, place)
     if value.ndim == 3:
         raise InputError(
             f"{place()} holds several matrices. Give one for each item, with keys (patch, year)."
