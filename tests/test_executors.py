@@ -79,7 +79,8 @@ def assert_same(one, other):
 )
 def executor(request):
     if request.param == "dask":
-        distributed = pytest.importorskip("distributed")
+        import distributed
+
         options = {"n_workers": 1, "threads_per_worker": 2, "host": "127.0.0.1", "dashboard_address": None}
         # Even with no dashboard, the scheduler's status pages take a port.
         pages = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}

@@ -124,13 +124,13 @@ def test_names_stay_text():
     assert_readable(figure)
 
 
-@pytest.mark.skipif(matplotlib.__version_info__ < (3, 11), reason="needs matplotlib's font of last resort")
-def test_letters_that_no_font_has_give_one_warning():
-    with pytest.warns(pl.PylefkoWarning, match="No installed font") as caught:
-        draw(yearly_model(patches=["\U00018b00", "\U00018b01"]), "lambda_by_patch", times=9).savefig(
-            io.BytesIO()
-        )
-    assert len(caught) == 1
+def test_letters_that_no_font_has_give_a_warning():
+    with pytest.warns(UserWarning, match="font") as caught:
+        figure = draw(yearly_model(patches=["\U00018b00", "\U00018b01"]), "lambda_by_patch", times=9)
+        figure.savefig(io.BytesIO())
+    # Before it had a font of last resort, matplotlib itself warned for each letter.
+    if matplotlib.__version_info__ >= (3, 11):
+        assert [str(each.message)[:17] for each in caught] == ["No installed font"]
 
 
 @pytest.mark.parametrize(
