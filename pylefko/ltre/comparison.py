@@ -45,7 +45,8 @@ class Comparison:
         model = as_model(mats, "mats", as_patches=not yearly)
         treatments, chosen = rates(model, "mats"), None
         control = model if absent(refmats) else bare_model(refmats, "refmats")
-        years = column_text(control.labels, "year2") if "year2" in control.labels else None
+        is_chosen = not (absent(refmats) and absent(ref))
+        years = column_text(control.labels, "year2") if is_chosen and "year2" in control.labels else None
         if not absent(refmats):
             chosen = rates(control, "refmats")
             _check_same_stages(model, control)
@@ -61,7 +62,7 @@ class Comparison:
             source = treatments if chosen is None else chosen
             picked = positions(ref, "ref", len(source), "matrices")
             chosen, years = source.take(picked), years and [years[index] for index in picked]
-        return cls(model, treatments, chosen, None if chosen is None else years)
+        return cls(model, treatments, chosen, years)
 
     @cached_property
     def patches(self) -> dict[tuple[str, str], list[int]]:
@@ -182,10 +183,10 @@ class YearlyComparison:
 
     def by_own_years(self) -> "YearlyComparison":
         """With the reference under its own years, where ltre3 gives it the treatments' years in order."""
-        count = len(self.reference.years)
-        own = self.chosen_years or (self.years if count == len(self.years) else [])
         if self.reference.is_mean:
             return self
+        count = len(self.reference.years)
+        own = self.chosen_years or (self.years if count == len(self.years) else [])
         is_yearly = len(set(own)) == count
         return replace(
             self,

@@ -91,11 +91,10 @@ def _comparison(actual: Any, expected: Any, tolerance: Tolerance) -> Comparison:
     classes = r.attribute(value, "class")
     if is_path and "lefkoCase" in classes:
         case = read_case(as_path(expected))
-        models = (given for given in case.call.arguments.values() if "ahstages" in r.elements(given))
         if isinstance(actual, pd.DataFrame) and list(actual.select_dtypes("float")).count("lambda") == 1:
             actual = with_split_roots_as_recorded(actual, case)
         return compare(
-            encode(actual), case.value, tolerance.for_function(case.call.function), next(models, None)
+            encode(actual), case.value, tolerance.for_function(case.call.function), case.call.model
         )
     if "lefkoLTRE" in classes:
         tolerance = tolerance.for_function("ltre3")

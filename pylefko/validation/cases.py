@@ -23,6 +23,11 @@ class Call:
     arguments: dict[str, RValue]
     seed: int | list[int] | None
 
+    @property
+    def model(self) -> RValue:
+        """The first argument that has stages, which lends its labels to a result that has none."""
+        return next((value for value in self.arguments.values() if "ahstages" in r.elements(value)), None)
+
 
 @dataclass(frozen=True)
 class Case:

@@ -9,7 +9,6 @@ from typing import Any, Protocol
 from pylefko._errors import InputError, PylefkoError
 from pylefko.objects.names import column_text
 from pylefko.objects.r_shapes import decode, encode
-from pylefko.validation import r_access as r
 from pylefko.validation.calls import NotCoveredError, python_arguments, run
 from pylefko.validation.cases import Call, Case, read_case
 from pylefko.validation.compare import compare
@@ -44,9 +43,8 @@ def check(path: Path, tolerance: Tolerance | None = None, lefko3: Installed | No
     except InputError as error:
         return Outcome(path, Status.UNREADABLE, reason=str(error))
     outcome = Outcome(path, Status.FAILURE, case.call.function, case.lefko3_version, case.r_version)
-    models = (value for value in case.call.arguments.values() if "ahstages" in r.elements(value))
     tolerance = (tolerance or Tolerance()).for_function(case.call.function)
-    compared = partial(compare, tolerance=tolerance, model=next(models, None))
+    compared = partial(compare, tolerance=tolerance, model=case.call.model)
     ours = None
     # A warning about one of lefko3's conventions says nothing on whether the two agree.
     with warnings.catch_warnings(record=True) as caught:
