@@ -4,6 +4,7 @@ import numpy as np
 
 from pylefko.kernels.matrix_set import Floats, Ints, MatrixSet
 from pylefko.kernels.products import walk
+from pylefko.kernels.stepping import operators
 
 # Runs longer than the first number are averaged over the second number of steps, as in lefko3.
 _WINDOWS = ((2000, 1000), (500, 200))
@@ -20,7 +21,7 @@ def forward(matrices: MatrixSet, years: Ints, start: Floats) -> Floats:
     live, kept = matrices.trimmed()
     path = np.zeros((len(years) + 1, matrices.size))
     path[0] = start
-    path[1:, kept] = walk(live, years[None], start[None, kept], keep=True)[1][0]
+    path[1:, kept] = walk(operators(live), years[None], start[None, kept], keep=True)[1][0, 1:]
     return path
 
 

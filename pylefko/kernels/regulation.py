@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pylefko.kernels.matrix_set import Floats, Ints, MatrixSet
-from pylefko.kernels.trajectories import Watch, matrix_numbers, round_down, stepper
+from pylefko.kernels.stepping import matrix_numbers, operators, stepper
+from pylefko.kernels.trajectories import Watch, round_down
 
 RICKER, BEVERTON_HOLT, USHER, LOGISTIC, ADDITIVE, CEILING = range(1, 7)
 
@@ -137,7 +138,7 @@ def project_regulated(
     """
     (times, paths), dependent = years.shape, _Dependent(matrices, regulation)
     live, kept = dependent.rest.trimmed()
-    step, stepped = stepper(live, series, paths), np.empty((paths, live.size))
+    step, stepped = stepper(operators(live), series, paths), np.empty((paths, live.size))
     counts, totals = np.zeros((times + 1, paths, matrices.size)), np.zeros((times + 1, paths))
     counts[0], totals[0] = start, start.sum()
     limits = [rule for rule in regulation.rules if rule.is_limit]

@@ -64,11 +64,11 @@ def test_every_shortcut_gives_the_plain_loops_growth_and_structure(seed, size, k
     matrices = [random_matrix(rng, size) * 10 ** rng.uniform(-decades, decades) for _ in range(paths * kinds)]
     years = rng.integers(0, kinds, (paths, steps)) + kinds * np.arange(paths)[:, None]
     starts = rng.dirichlet(np.ones(size), paths)
-    growth, structure = walk(MatrixSet.of(matrices), years, starts, keep=True)
-    np.testing.assert_allclose(walk(MatrixSet.of(matrices), years, starts)[0], growth, rtol=1e-12)
+    growth, structure = walk(np.array(matrices), years, starts, keep=True)
+    np.testing.assert_allclose(walk(np.array(matrices), years, starts)[0], growth, rtol=1e-12)
     for path, vector in enumerate(starts):
         expected = []
         for year in years[path]:
             vector = matrices[year] @ vector
             expected.append([vector.sum(), *(vector := vector / vector.sum())])
-        np.testing.assert_allclose(np.column_stack([growth[path], structure[path]]), expected, rtol=1e-11)
+        np.testing.assert_allclose(np.column_stack([growth[path], structure[path, 1:]]), expected, rtol=1e-11)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import pylefko as pl
 from models import yearly_model
-from pylefko.kernels import trajectories
+from pylefko.kernels import stepping
 from pylefko.kernels.environments import draw_years
 from pylefko.kernels.matrix_set import MatrixSet
 
@@ -40,11 +40,12 @@ def test_one_matrix_gives_its_powers(size, seed, untouched):
 def test_every_way_of_stepping_agrees():
     rng = np.random.default_rng(1)
     stack, now = rng.random((6, 4, 4)), rng.random((10, 4))
-    matrices, numbers = MatrixSet.of(list(stack)), trajectories.matrix_numbers(rng.integers(3, size=10), 6, 2)
+    numbers = stepping.matrix_numbers(rng.integers(3, size=10), 6, 2)
     for step in (
-        trajectories._through_every_year(matrices, 2, 10),
-        trajectories._path_by_path(matrices),
-        trajectories._matrix_by_matrix(matrices),
+        stepping._through_every_year(stack, 2, 10),
+        stepping._path_by_path(stack),
+        stepping._matrix_by_matrix(stack, 10),
+        stepping._matrix_by_matrix(MatrixSet.of(list(stack)).matrices(sparse=True), 10),
     ):
         step(now, numbers, out := np.empty((10, 4)))
         np.testing.assert_allclose(out, [stack[k] @ row for k, row in zip(numbers, now, strict=True)])
