@@ -18,6 +18,7 @@ _SHORTEST = 192  # steps in a block: enough for most populations to forget
 _MOST_AT_ONCE = 512  # more blocks would not fit the processor's cache
 _SMALL = 16  # stages; above this a product of matrices costs more than a Python step
 _ROUNDING, _UNDERFLOW = 2e-14, 1e-9  # the gaps that only those can explain
+_MOST_RUNS, _HOPELESS = 4, 1e-5  # a wider gap after two runs will not close in two more
 _NEGLIGIBLE = 1e-250
 
 
@@ -31,7 +32,7 @@ def block_shape(paths: int, steps: int, size: int, every: int) -> tuple[int, int
 
 def _are_close(new: Floats, old: Floats, gap: float) -> NDArray[np.bool_]:
     """For each path."""
-    return (np.abs(new - old) <= gap * new + _NEGLIGIBLE).reshape(len(new), -1).all(axis=1)
+    return np.asarray((np.abs(new - old) <= gap * new + _NEGLIGIBLE).reshape(len(new), -1).all(axis=1))
 
 
 class Blocks:
@@ -41,7 +42,9 @@ class Blocks:
     so many steps. It fills ``structure`` (paths, blocks, length, size) too, if there is one.
     """
 
-    def __init__(self, stack: Floats, years: Ints, every: int, sums: Floats, structure: Floats | None) -> None:
+    def __init__(
+        self, stack: Floats, years: Ints, every: int, sums: Floats, structure: Floats | None
+    ) -> None:
         paths, blocks, length = years.shape
         self._stack, self._sums, self._structure = stack, sums, structure
         self._shape = (paths, blocks, stack.shape[1])
@@ -55,11 +58,14 @@ class Blocks:
         """Run each path from its start (paths, size). Returns the paths whose blocks were made to join."""
         firsts = np.repeat(starts[:, None], self._shape[1], axis=1)
         is_small = self._shape[2] <= _SMALL
-        for _ in range(2 if is_small else 4):
+        for run in range(2 if is_small else _MOST_RUNS):
             self._run(firsts)
             if (joined := self._are_joined(firsts, _ROUNDING)).all():
                 return joined
-            firsts[:, 1:] = self._marks[-1, :, :-1]
+            ends = self._marks[-1, :, :-1]
+            if run and np.abs(ends - firsts[:, 1:]).max(axis=(1, 2))[~joined].min() > _HOPELESS:
+                break
+            firsts[:, 1:] = ends
         if not is_small:
             return joined
         firsts[~joined] = self._chained(starts[~joined], ~joined)
@@ -92,7 +98,7 @@ class Blocks:
     def _chained(self, starts: Floats, chosen: NDArray[np.bool_]) -> Floats:
         """The start of each block of the chosen paths, from the products of the blocks before it."""
         _, blocks, size = self._shape
-        product = np.eye(size)
+        product: Floats = np.eye(size)
         for turns in self._turns[..., np.repeat(chosen, blocks)]:
             for numbers in turns:
                 product = self._stack.take(numbers, axis=0) @ product

@@ -4,6 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from models import plain_log_growth, random_matrix, slopes
+from pylefko.kernels import products
 from pylefko.kernels.matrix_set import MatrixSet
 from pylefko.kernels.products import walk
 from pylefko.kernels.stochastic import log_growth, run_both_ways
@@ -41,14 +42,76 @@ def test_sensitivities_are_the_slopes_of_mean_log_growth():
     np.testing.assert_allclose(matrices.with_values(by_year).dense(), expected, rtol=1e-6)
 
 
-def test_picking_elements_equals_the_full_product():
+@pytest.mark.parametrize(("size", "wanted"), [(20, 400), (20, 5), (150, 300), (150, 0)])
+def test_sensitivities_are_the_sums_of_each_steps_outer_product(size, wanted):
     rng = np.random.default_rng(6)
-    matrices = MatrixSet.of([random_matrix(rng, 20) for _ in range(3)])
-    run, (rows, cols) = run_both_ways(matrices, rng.integers(0, 3, 50)), np.indices((20, 20)).reshape(2, -1)
-    picked, full = (
-        run.sensitivity_by_year(3, rows[:count], cols[:count], slice(5, None)) for count in (5, 400)
+    run = run_both_ways(MatrixSet.of([random_matrix(rng, size) for _ in range(3)]), rng.integers(0, 3, 900))
+    cols, rows = np.divmod(np.sort(rng.choice(size**2, wanted, replace=False)), size)
+    expected = np.zeros((3, wanted))
+    for step in range(5, 900):
+        expected[run.years[step]] += run.value[step, rows] * run.structure[step, cols] / 895
+    np.testing.assert_allclose(run.sensitivity_by_year(3, rows, cols, slice(5, None)), expected, rtol=1e-12)
+
+
+def assert_is_the_plain_loop(stack, years, starts):
+    growth, structure = walk(stack, years, starts, keep=True)
+    np.testing.assert_array_equal(walk(stack, years, starts)[0] > 0, growth > 0)
+    np.testing.assert_allclose(walk(stack, years, starts)[0], growth, rtol=1e-12)
+    for path, vector in enumerate(starts):
+        expected = []
+        for year in years[path]:
+            vector = stack[year] @ vector
+            expected.append([vector.sum(), *(vector := vector / (vector.sum() or 1))])
+        found = np.column_stack([growth[path], structure[path, 1:]])
+        np.testing.assert_allclose(found, expected, rtol=1e-11, atol=1e-240)
+
+
+def life_cycle(kind, rng, size):
+    """Three years of a life cycle that forgets its start at once, slowly, or never."""
+    stack, half = rng.uniform(0.5, 1.5, (3, size, size)), size // 2
+    if kind == "periodic":
+        stack *= np.roll(np.eye(size), 1, axis=0)
+    elif kind in ("two parts", "barely joined", "late winner"):
+        stack[:, :half, half:] = stack[:, half:, :half] = 1e-3 * (kind == "barely joined")
+        stack[:, half:, half:] *= 1.1 if kind == "late winner" else 1
+    elif kind == "fading":
+        stack[:, 0, 1:], stack[:, 0, 0] = 0, 0.4 * size
+    return stack
+
+
+KINDS = ["mixing", "periodic", "two parts", "barely joined", "late winner", "fading"]
+
+
+@pytest.mark.parametrize("size", [4, 18])
+@pytest.mark.parametrize("kind", KINDS)
+def test_blocks_give_the_plain_loop_whether_or_not_the_start_is_forgotten(kind, size):
+    rng = np.random.default_rng(size)
+    stack = np.concatenate([life_cycle("mixing", rng, size), life_cycle(kind, rng, size)])
+    starts = rng.dirichlet(np.ones(size), 2)
+    if kind == "late winner":
+        starts[1, size // 2 :] = 1e-60
+        starts[1] /= starts[1].sum()
+    assert_is_the_plain_loop(stack, rng.integers(0, 3, (2, 2999)) + np.array([[0], [3]]), starts)
+
+
+@pytest.mark.parametrize("size", [4, 18])
+@pytest.mark.parametrize("step", [0, 191, 192, 2500])
+def test_no_block_revives_a_population_that_died_in_an_earlier_one(size, step):
+    rng = np.random.default_rng(step)
+    stack, years = (
+        np.concatenate([life_cycle("mixing", rng, size), np.zeros((1, size, size))]),
+        rng.integers(0, 3, (1, 5000)),
     )
-    np.testing.assert_allclose(picked, full[:, :5])
+    years[0, step] = 3
+    assert_is_the_plain_loop(stack, years, rng.dirichlet(np.ones(size), 1))
+
+
+@pytest.mark.parametrize(("kind", "size"), [("mixing", 4), ("mixing", 40), ("fading", 4), ("periodic", 4)])
+def test_common_life_cycles_need_no_single_steps(kind, size, monkeypatch):
+    monkeypatch.delattr(products, "_step_by_step")
+    rng = np.random.default_rng(1)
+    growth, _ = walk(life_cycle(kind, rng, size), rng.integers(0, 3, (1, 6000)), np.full((1, size), 1 / size))
+    assert growth.min() > 0
 
 
 @settings(derandomize=True, deadline=None, max_examples=40)
@@ -56,7 +119,7 @@ def test_picking_elements_equals_the_full_product():
     st.integers(0, 10**6),
     st.sampled_from([1, 3, 11, 20]),
     st.integers(1, 4),
-    st.integers(1, 900),
+    st.integers(1, 1500),
     st.sampled_from([0, 7, 40]),
 )
 def test_every_shortcut_gives_the_plain_loops_growth_and_structure(seed, size, kinds, steps, decades):
@@ -64,11 +127,4 @@ def test_every_shortcut_gives_the_plain_loops_growth_and_structure(seed, size, k
     matrices = [random_matrix(rng, size) * 10 ** rng.uniform(-decades, decades) for _ in range(paths * kinds)]
     years = rng.integers(0, kinds, (paths, steps)) + kinds * np.arange(paths)[:, None]
     starts = rng.dirichlet(np.ones(size), paths)
-    growth, structure = walk(np.array(matrices), years, starts, keep=True)
-    np.testing.assert_allclose(walk(np.array(matrices), years, starts)[0], growth, rtol=1e-12)
-    for path, vector in enumerate(starts):
-        expected = []
-        for year in years[path]:
-            vector = matrices[year] @ vector
-            expected.append([vector.sum(), *(vector := vector / vector.sum())])
-        np.testing.assert_allclose(np.column_stack([growth[path], structure[path, 1:]]), expected, rtol=1e-11)
+    assert_is_the_plain_loop(np.array(matrices), years, starts)
