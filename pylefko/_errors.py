@@ -1,13 +1,14 @@
 """The errors and warnings that users see."""
 
 import inspect
+import os
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
-_PACKAGE = str(Path(__file__).parent)
+_PACKAGE = f"{Path(__file__).parent}{os.sep}"
 
 
 class PylefkoError(Exception):
@@ -51,6 +52,6 @@ def warn(message: str, category: type[Warning] = PylefkoWarning) -> None:
         held.append((message, category))
         return
     level, frame = 1, inspect.currentframe()
-    while frame is not None and Path(frame.f_code.co_filename).is_relative_to(_PACKAGE):
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, category, stacklevel=level)

@@ -15,14 +15,14 @@ from pylefko_compat.convert import NamedList
 
 def summarise_elasticities(result: LefkoElas) -> NamedList:
     found = elements_of(result)
-    rows, cols = found.rows, found.cols
+    rows, cols, stages = found.rows, found.cols, transitions.Stages(result)
     if result.ahstages is None:
         # With no stage frame, lefko3 takes the stages to be in order of size, and none to reproduce.
         codes = np.select(
             [rows > cols, rows < cols], [transitions.GROWTH, transitions.SHRINKAGE], transitions.STASIS
         )
     else:
-        codes = transitions.kinds(result, rows, cols)
+        codes = stages.kinds(rows, cols)
     if (codes == transitions.UNSORTED).any():
         warn(
             "ahist does not add up to 1. As in lefko3, it leaves out steps whose stages have no original_size "
@@ -30,9 +30,7 @@ def summarise_elasticities(result: LefkoElas) -> NamedList:
         )
     by_pair = None
     if result.hstages is not None:
-        by_pair = _by_kind(
-            found, transitions.historical_kinds(result, rows, cols), transitions.HISTORICAL_KINDS
-        )
+        by_pair = _by_kind(found, stages.historical_kinds(rows, cols), transitions.HISTORICAL_KINDS)
     return NamedList(hist=by_pair, ahist=_by_kind(found, codes, transitions.KINDS))
 
 

@@ -155,14 +155,22 @@ def _extended(graph: _Graph, own: Floats, leading: NDArray[np.bool_], roots: Flo
     """Right vectors of the whole matrices, from their parts on the leading classes."""
     vector, is_fed = np.where(leading, own, 0), _reached(graph, np.flatnonzero(leading)) & ~leading
     if is_fed.any():
-        inflow = np.zeros(graph.nodes)
-        np.add.at(inflow, graph.targets, graph.rates * vector[graph.sources])
-        among = graph.among(is_fed)
-        if len(among.rates):
-            vector[is_fed] = perron.factors_above_root(among.matrix(), roots[is_fed]).solve(inflow[is_fed])
-        else:
-            vector[is_fed] = inflow[is_fed] / roots[is_fed]
+        inflow = np.bincount(graph.targets, graph.rates * vector[graph.sources], graph.nodes).astype(float)
+        vector[is_fed] = _fed_shares(graph.among(is_fed), inflow[is_fed], roots[is_fed])
     return vector
+
+
+def _fed_shares(graph: _Graph, inflow: Floats, roots: Floats) -> Floats:
+    """Solve λ w = A w + inflow. Most fed stages form short chains, which a few sweeps go down exactly."""
+    stays = graph.sources == graph.targets
+    leaving = roots - np.bincount(graph.sources, graph.rates * stays, graph.nodes)
+    moving, shares = graph.rates * ~stays, inflow / leaving
+    for _ in range(_FEW_STEPS):
+        arriving = np.bincount(graph.targets, moving * shares[graph.sources], graph.nodes)
+        previous, shares = shares, (inflow + arriving) / leaving
+        if (shares == previous).all():
+            return shares
+    return perron.factors_above_root(graph.matrix(), roots).solve(inflow)
 
 
 def dominant(matrices: MatrixSet) -> Dominant:

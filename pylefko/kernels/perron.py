@@ -45,19 +45,20 @@ def by_squaring(stack: Floats) -> tuple[Floats, Floats, Floats]:
     smaller matrix may be padded with zeros.
     """
     count, size, _ = stack.shape
-    ones, vectors = np.ones(size), np.zeros((count, 2, size))
+    ones, vectors = np.ones(size), np.zeros((2, count, size))
     power = stack / _rough_roots(stack)
     power[:, np.arange(size), np.arange(size)] += 0.25 * (stack @ ones > 0)
+    spare = np.empty_like(power)
     for squarings in range(_MOST_SQUARINGS):
-        power = power @ power
+        power, spare = np.matmul(power, power, spare), power
         row_sums = power @ ones
-        power /= (row_sums @ ones)[:, None, None]
+        power *= (1 / (row_sums @ ones))[:, None, None]
         # Two parts that barely touch look settled for a while, so the first squarings never count.
         if squarings >= _FEWEST_SQUARINGS:
-            previous, vectors = vectors, _unit_sum(np.stack([row_sums, ones @ power], axis=1))
+            previous, vectors = vectors, _unit_sum(np.array([row_sums, ones @ power]))
             if _gap(vectors, previous).max() < _SETTLED:
                 break
-    right, left = vectors[:, 0], vectors[:, 1]
+    right, left = vectors
     moved = (stack @ right[..., None])[..., 0]
     roots = (left * moved).sum(axis=1) / (left * right).sum(axis=1)
     _check_residual(moved, roots[:, None] * right)

@@ -13,28 +13,31 @@ from pylefko._progress import progress
 from pylefko.kernels.matrix_set import Floats, Ints
 
 Term: TypeAlias = Literal["elas", "cv", "corr"]
+Moments: TypeAlias = tuple[Floats, Floats]
+TERMS: tuple[Term, ...] = ("elas", "cv", "corr")
 
 _MANY_TILES = 16  # fewer are done before a progress bar could be set up
-_TILE = 128  # a few tiles of this side fit the processor's cache
+_TILE = 96  # ten tiles of this side fit the processor's cache
 
 
-def moments(values: Floats, weights: Floats, tol: float) -> tuple[Floats, Floats]:
+def moments(values: Floats, weights: Floats, tol: float) -> Moments:
     """The weighted mean over years, and deviations D (years, elements) such that DᵀD is the covariance.
 
     Whole weights count as repeated years. Others count as chances, with the correction that gives n − 1
     when they are equal. For the deviations, values up to ``tol`` count as 0.
     """
-    shares = weights / weights.sum()
-    lost = 1 / weights.sum() if np.all(weights == np.round(weights)) else shares @ shares
+    listed = weights.tolist()
+    shares, likeliest = weights / sum(listed), listed.index(max(listed))
+    lost = 1 / sum(listed) if all(weight % 1 == 0 for weight in listed) else shares @ shares
     scale = np.sqrt(shares / (1 - lost)) if lost < 1 else np.zeros(len(weights))
     kept = np.where(values <= tol, 0, values)
-    return _mean(values, shares), scale[:, None] * (kept - _mean(kept, shares))
-
-
-def _mean(values: Floats, shares: Floats) -> Floats:
     # Measured from one year, so that a rate that never varies has deviations of exactly 0.
-    origin = values[np.argmax(shares)]
-    return origin + shares @ (values - origin)
+    mean, kept_mean = (each[likeliest] + shares @ (each - each[likeliest]) for each in (values, kept))
+    return mean, scale[:, None] * (kept - kept_mean)
+
+
+def standard_deviations(deviations: Floats) -> Floats:
+    return np.sqrt(np.einsum("ye,ye->e", deviations, deviations))
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ class Factors:
 
     @classmethod
     def of(cls, elasticity: Floats, mean: Floats, deviations: Floats) -> Self:
-        spread = np.sqrt((deviations**2).sum(axis=0))
+        spread = standard_deviations(deviations)
         return cls(
             elasticity,
             spread / np.where(mean > 0, mean, np.inf),
@@ -57,14 +60,11 @@ class Factors:
     def take(self, elements: Ints) -> Self:
         return type(self)(self.elasticity[elements], self.variation[elements], self.scores[:, elements])
 
-    def pairs(self, rows: slice, cols: slice, lowest_correlation: float) -> tuple[Floats, Floats, Floats]:
-        """ee, cc and ρ for a block of pairs."""
-        correlation = self.scores[:, rows].T @ self.scores[:, cols]
-        return (
-            np.multiply.outer(self.elasticity[rows], self.elasticity[cols]),
-            np.multiply.outer(self.variation[rows], self.variation[cols]),
-            np.maximum(correlation, lowest_correlation, out=correlation),
-        )
+    def pairs(self, rows: slice, cols: slice, out: Floats) -> None:
+        """Fill ``out`` with ee, cc and ρ for a block of pairs. BLAS is quicker at outer products than NumPy."""
+        self.elasticity[rows, None].dot(self.elasticity[None, cols], out[0])
+        self.variation[rows, None].dot(self.variation[None, cols], out[1])
+        np.matmul(self.scores[:, rows].T, self.scores[:, cols], out[2])
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ class PairTerms:
         matters = (treatment.elasticity + reference.elasticity > 0) & (
             treatment.variation + reference.variation > 0
         )
-        kept = np.flatnonzero(matters)
+        (kept,) = matters.nonzero()
         return cls(positions[kept], treatment.take(kept), reference.take(kept), sign, lowest)
 
     def sides_differ(self, noise: float) -> bool:
@@ -107,45 +107,57 @@ class PairTerms:
             for side in (self.treatment, self.reference)
         )
 
-    def block(self, rows: slice, cols: slice) -> dict[Term, Floats]:
-        """The three contributions of a block of pairs."""
-        ee, cc, rho = self.treatment.pairs(rows, cols, self.lowest_correlation)
-        ee_ref, cc_ref, rho_ref = self.reference.pairs(rows, cols, self.lowest_correlation)
-        both = (ee + ee_ref) * (self.sign / 8)
-        return {
-            "elas": (cc * rho + cc_ref * rho_ref) * (ee - ee_ref) * (self.sign / 4),
-            "cv": both * (rho + rho_ref) * (cc - cc_ref),
-            "corr": both * (cc + cc_ref) * (rho - rho_ref),
-        }
+    def _block(self, rows: slice, cols: slice, scratch: Floats, lowest: Floats) -> Floats:
+        """The ``TERMS`` of a block of pairs, times 8 and without the sign. ``scratch`` has room for 9 blocks."""
+        own, other, change = scratch[:3], scratch[3:6], scratch[6:]
+        self.treatment.pairs(rows, cols, own)
+        self.reference.pairs(rows, cols, other)
+        np.maximum(scratch[2:6:3], lowest, out=scratch[2:6:3])
+        np.subtract(own, other, out=change)
+        (ee, cc, rho), (ee_ref, cc_ref, rho_ref) = own, other
+        ee += ee_ref
+        covariance = np.multiply(cc, rho, out=ee_ref)
+        cc += cc_ref
+        rho += rho_ref
+        cc_ref *= rho_ref
+        covariance += cc_ref
+        covariance += covariance
+        change[0] *= covariance  # 2 Δ(ee) Σ(cc ρ)
+        change[1:] *= ee
+        change[1] *= rho  # Δ(cc) Σ(ee) Σρ
+        change[2] *= cc  # Δρ Σ(ee) Σ(cc)
+        return change
 
-    def tiles(self) -> Iterator[tuple[slice, slice, dict[Term, Floats]]]:
-        """The blocks on and above the diagonal. The rest mirror them."""
-        cuts = [slice(first, first + _TILE) for first in range(0, len(self.positions), _TILE)]
+    def _tiles(self) -> Iterator[tuple[slice, slice, Floats, Floats]]:
+        """The blocks on and above the diagonal, which the rest mirror, each with a spare array of its shape."""
+        count = len(self.positions)
+        cuts = [slice(first, min(first + _TILE, count)) for first in range(0, count, _TILE)]
+        room = np.empty((10, min(count, _TILE) ** 2))
+        # NumPy compares with an array much sooner than with a number.
+        room[9] = self.lowest_correlation
         for index, rows in enumerate(progress(cuts, "Pairs of elements", quiet=len(cuts) < _MANY_TILES)):
             for cols in cuts[index:]:
-                yield rows, cols, self.block(rows, cols)
+                height, width = rows.stop - rows.start, cols.stop - cols.start
+                scratch = room[:, : height * width].reshape(10, height, width)
+                yield rows, cols, self._block(rows, cols, scratch[:9], scratch[9]), scratch[:3]
 
     def whole(self, term: Term) -> Floats:
         pairs = np.empty((len(self.positions),) * 2)
-        for rows, cols, blocks in self.tiles():
-            pairs[cols, rows], pairs[rows, cols] = blocks[term].T, blocks[term]
+        for rows, cols, blocks, _ in self._tiles():
+            block = blocks[TERMS.index(term)] * (self.sign / 8)
+            pairs[cols, rows], pairs[rows, cols] = block.T, block
         return pairs
 
-    def sums(self) -> dict[Term, tuple[float, float, Floats]]:
-        """For each term: the sum of its positive pairs, its negative pairs, and each element's pairs."""
-        terms: tuple[Term, ...] = ("elas", "cv", "corr")
-        signed = {term: np.zeros(2) for term in terms}
-        by_element = {term: np.zeros(len(self.positions)) for term in terms}
-        ones = np.ones(_TILE)
-        for rows, cols, blocks in self.tiles():
-            down, across = (ones[:length] for length in blocks["cv"].shape)
-            for term, block in blocks.items():
-                by_element[term][rows] += block @ across
+    def sums(self) -> Floats:
+        """(2, terms, elements): the sums of each element's positive pairs, and of its negative pairs."""
+        sums, ones = np.zeros((2, len(TERMS), len(self.positions))), np.ones(_TILE)
+        zeros = np.zeros(min(len(self.positions), _TILE) ** 2)
+        for rows, cols, blocks, gains in self._tiles():
+            _, height, width = blocks.shape
+            np.maximum(blocks, zeros[: height * width].reshape(height, width), out=gains)
+            blocks -= gains
+            for total, part in zip(sums, (gains, blocks), strict=True):
+                total[:, rows] += part @ ones[:width]
                 if rows != cols:
-                    by_element[term][cols] += down @ block
-                gains = np.maximum(block, 0)
-                block -= gains
-                signed[term] += np.array([down @ gains @ across, down @ block @ across]) * (
-                    1 + (rows != cols)
-                )
-        return {term: (signed[term][0], signed[term][1], by_element[term]) for term in terms}
+                    total[:, cols] += ones[:height] @ part
+        return sums / 8 if self.sign > 0 else 0 - sums[::-1] / 8

@@ -69,7 +69,9 @@ def run_both_ways(matrices: MatrixSet, years: Ints) -> Run:
     else:
         both = [*forward, *(matrix.T.tocsr() for matrix in forward)]
     sequences = np.array([years, years[::-1] + len(matrices)])
-    (growth, _), (path, backward) = walk(both, sequences, np.full((2, matrices.size), 1 / matrices.size), True)
+    (growth, _), (path, backward) = walk(
+        both, sequences, np.full((2, matrices.size), 1 / matrices.size), True
+    )
     value = backward[-2::-1]
     scale = growth * np.einsum("ti,ti->t", value, path[1:])
     value /= np.where(scale > 0, scale, 1)[:, None]

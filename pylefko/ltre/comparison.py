@@ -12,7 +12,7 @@ from pylefko._errors import InputError, warn
 from pylefko.editing.coerce import as_model, bare_model
 from pylefko.editing.create import create_lM
 from pylefko.kernels.matrix_set import Floats, MatrixSet, is_sparse
-from pylefko.kernels.small_noise import moments
+from pylefko.kernels.small_noise import Moments, moments
 from pylefko.objects.arguments import absent, positions
 from pylefko.objects.groups import (
     Series,
@@ -170,8 +170,12 @@ class YearlyComparison:
             reference = Series("", "", [*years, *extra][: len(comparison.chosen)], comparison.chosen)
         return cls(patches, reference, years, YearWeights(tweights, years), comparison.chosen_years)
 
-    def moments(self, weighted: bool, tol: float) -> list[tuple[Floats, Floats]]:
+    def moments(self, weighted: bool, tol: float) -> list[Moments]:
         """The mean rates and the deviations of each patch, then of the reference. A chosen one has no weights."""
+        if weighted and self.weights.is_chain:
+            raise InputError(
+                "The small-noise LTRE takes years as independent, so tweights cannot be a matrix."
+            )
         sides = [(patch, weighted) for patch in self.patches]
         sides.append((self.reference, weighted and self.reference.is_mean))
         return [

@@ -63,7 +63,7 @@ class Lefko3(Published):
     def values_for_reference_sd(self, yearly_means: Floats, matrices: int) -> Floats:
         """C1: the default reference's yearly means are padded with zeros to the number of matrices."""
         self._note("C1", matrices > len(yearly_means) and np.ptp(yearly_means, axis=0).any())
-        return np.pad(yearly_means, ((0, matrices - len(yearly_means)), (0, 0)))
+        return np.concatenate([yearly_means, np.zeros((matrices - len(yearly_means), yearly_means.shape[1]))])
 
     def log_change(self, treatment: Floats, reference: Floats, elasticity: Floats) -> Floats:
         """C2: log 0 counts as 0."""

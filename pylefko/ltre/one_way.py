@@ -99,13 +99,13 @@ def ltre3(
     yearly = YearlyComparison.of(
         comparison, tweights, "A small-noise LTRE" if small_noise else "A stochastic LTRE"
     )
+    moments = yearly.moments(weighted=small_noise, tol=tol)
     if small_noise:
-        parts = small_noise_parts(yearly, rules, as_sparse, tol)
+        parts = small_noise_parts(yearly, moments, rules, as_sparse)
     else:
         stream = stream_for(rng, None if absent(seed) else seed)
-        found = stochastic_contributions(yearly, rules, stream, times, burnin, tol)
+        found = stochastic_contributions(yearly, moments, rules, stream, times, burnin, tol)
         parts = {name: contributions.matrices(as_sparse) for name, contributions in found.items()}
     rules.warn_of_effects()
     simulate = partial(simulated_differences, yearly, times, burnin, reference_weighted=not small_noise)
-    means = [mean for mean, _ in yearly.moments(weighted=small_noise, tol=tol)]
-    return comparison.result(parts, by_patch, simulate, append, means=means)
+    return comparison.result(parts, by_patch, simulate, append, means=[mean for mean, _ in moments])

@@ -4,19 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from pylefko._errors import InputError
 from pylefko.analysis.eigenvectors import differentiable
-from pylefko.kernels.small_noise import Factors
+from pylefko.kernels.small_noise import Factors, Moments
 from pylefko.ltre.comparison import YearlyComparison
 from pylefko.ltre.conventions import Published
 from pylefko.objects.pairs import PairMatrices, PairSet
 
 
-def small_noise_parts(yearly: YearlyComparison, rules: Published, sparse: bool, tol: float) -> dict[str, Any]:
+def small_noise_parts(
+    yearly: YearlyComparison, found: list[Moments], rules: Published, sparse: bool
+) -> dict[str, Any]:
     """The elements of the result: the mean term, the three pair terms, and log λ of the mean matrices."""
-    if yearly.weights.is_chain:
-        raise InputError("The small-noise LTRE takes years as independent, so tweights cannot be a matrix.")
-    found = yearly.moments(weighted=True, tol=tol)
     means = yearly.reference.matrices.with_values(np.array([mean for mean, _ in found]))
     names = [*(patch.name for patch in yearly.patches), "the reference"]
     eigen = differentiable(means, lambda index: f"the mean matrix of {names[index]}")

@@ -4,21 +4,17 @@ import numpy as np
 
 from pylefko._errors import InputError
 from pylefko._memory import ARRAYS_IN_A_RUN, require_years
-from pylefko.kernels.matrix_set import Floats, MatrixSet
+from pylefko.kernels.matrix_set import MatrixSet
 from pylefko.kernels.random import RandomStream
-from pylefko.kernels.small_noise import moments
+from pylefko.kernels.small_noise import Moments, moments, standard_deviations
 from pylefko.kernels.stochastic import run_both_ways
 from pylefko.ltre.comparison import YearlyComparison
 from pylefko.ltre.conventions import Published
 
 
-def _mean_and_sd(values: Floats, tol: float) -> Floats:
-    mean, deviations = moments(values, np.ones(len(values)), tol)
-    return np.array([mean, np.sqrt((deviations**2).sum(axis=0))])
-
-
 def stochastic_contributions(
     yearly: YearlyComparison,
+    found: list[Moments],
     rules: Published,
     stream: RandomStream,
     times: int,
@@ -37,13 +33,15 @@ def stochastic_contributions(
             "has no elasticities. Choose a reference that can persist, with refmats or ref."
         )
     by_year = run.sensitivity_by_year(len(live), live.rows, live.cols, slice(burnin, None))
-    mean, sd = _mean_and_sd(reference.values, tol)
+    *patches, (mean, deviations) = found
     if yearly.reference.is_mean:
         matrices = sum(len(patch.years) for patch in yearly.patches)
-        sd = _mean_and_sd(rules.values_for_reference_sd(reference.values, matrices), tol)[1]
+        values = rules.values_for_reference_sd(reference.values, matrices)
+        deviations = moments(values, np.ones(len(values)), tol)[1]
     to_mean, to_sd = mean * by_year.sum(axis=0), ((reference.values - mean) * by_year).sum(axis=0)
-    means, sds = np.stack([_mean_and_sd(patch.matrices.values, tol) for patch in yearly.patches], axis=1)
+    means = np.array([own for own, _ in patches])
+    sds = np.array([standard_deviations(own) for _, own in patches])
     return {
         "cont_mean": reference.with_values(rules.log_change(means, mean, to_mean)),
-        "cont_sd": reference.with_values(rules.log_change(sds, sd, to_sd)),
+        "cont_sd": reference.with_values(rules.log_change(sds, standard_deviations(deviations), to_sd)),
     }

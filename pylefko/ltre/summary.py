@@ -22,12 +22,17 @@ _PREFIXES = {"cont_mean": "means", "cont_sd": "sd", "cont_elas": "elas", "cont_c
 def summarise_ltre(result: LefkoLTRE) -> NamedList:
     if "cont_mean" not in result or "ahstages" not in result:
         raise InputError("object is not a whole lefkoLTRE: it needs the elements cont_mean and ahstages.")
-    parts = {name: _elements(result, f"cont_{name}") for name in ("mean", "sd") if f"cont_{name}" in result}
-    tables: dict[str, Any] = {"overall": _overall(result)}
+    count, stages = len(stage_names(result)), transitions.Stages(result)
+    parts = {name: _elements(result, name, count) for name in ("mean", "sd") if f"cont_{name}" in result}
+    tables: dict[str, Any] = {"overall": _overall(result, parts)}
     for name, part in parts.items():
-        tables[f"hist_{name}"] = _historical_table(result, part)
+        tables[f"hist_{name}"] = (
+            pd.DataFrame()
+            if result.hstages is None
+            else _by_kind(part, stages.historical_kinds(part.rows, part.cols), transitions.HISTORICAL_KINDS)
+        )
     for name, part in parts.items():
-        codes = transitions.kinds(result, part.rows, part.cols)
+        codes = stages.kinds(part.rows, part.cols)
         if (codes == transitions.UNSORTED).any():
             warn(
                 f"ahist_{name} does not add up to the overall total. As in lefko3, it leaves out steps whose "
@@ -37,24 +42,33 @@ def summarise_ltre(result: LefkoLTRE) -> NamedList:
     return NamedList(tables | result._copied("r_values_m", "r_value_ref"))
 
 
-def _elements(result: LefkoLTRE, name: str) -> MatrixSet:
-    part = MatrixSet.of(square_matrices(result[name], f"object.{name}"))
-    if part.size != (count := len(stage_names(result))):
-        raise InputError(f"object.{name} has matrices of {part.size} rows, but {count} stages are described.")
+def _elements(result: LefkoLTRE, name: str, stages: int) -> MatrixSet:
+    where = f"object.cont_{name}"
+    part = MatrixSet.of(square_matrices(result[f"cont_{name}"], where))
+    if part.size != stages:
+        raise InputError(f"{where} has matrices of {part.size} rows, but {stages} stages are described.")
     return part
 
 
-def _signed_sums(matrices: Sequence[Any]) -> tuple[Floats, Floats]:
+def _signed(values: Floats) -> tuple[Floats, Floats]:
+    """The positive values, and the negative ones. A missing one stays in both, where it shows."""
+    return np.maximum(values, 0), np.minimum(values, 0)
+
+
+def _signed_sums(matrices: MatrixSet | Sequence[Any]) -> tuple[Floats, Floats]:
     if isinstance(matrices, PairMatrices):
         return matrices.signed_sums()
+    if isinstance(matrices, MatrixSet):
+        positive, negative = _signed(matrices.values)
+        return positive.sum(axis=1), negative.sum(axis=1)
+    # Pair matrices that were read from R are too large to copy.
     stored = [matrix.tocsc().data if is_sparse(matrix) else np.asarray(matrix) for matrix in matrices]
-    # Negated tests keep a missing contribution in the sums, where it shows.
-    positive = [values.sum(where=~(values <= 0)) for values in stored]
-    negative = [values.sum(where=~(values >= 0)) for values in stored]
-    return np.array(positive, dtype=float), np.array(negative, dtype=float)
+    gains = [values.sum(where=~(values <= 0)) for values in stored]
+    losses = [values.sum(where=~(values >= 0)) for values in stored]
+    return np.array(gains, dtype=float), np.array(losses, dtype=float)
 
 
-def _overall(result: LefkoLTRE) -> pd.DataFrame:
+def _overall(result: LefkoLTRE, parts: dict[str, MatrixSet]) -> pd.DataFrame:
     count = len(result.cont_mean)
     columns: dict[str, Any] = {"matrix": np.arange(1, count + 1)}
     for name, prefix in _PREFIXES.items():
@@ -62,7 +76,7 @@ def _overall(result: LefkoLTRE) -> pd.DataFrame:
             continue
         if len(result[name]) != count:
             raise InputError(f"object.{name} has {len(result[name])} matrices, but cont_mean has {count}.")
-        positive, negative = _signed_sums(result[name])
+        positive, negative = _signed_sums(parts.get(name.removeprefix("cont_"), result[name]))
         columns[f"{prefix}_positive"] = positive
         columns[f"{prefix}_negative"] = negative
         columns[f"{prefix}_abs_sum"] = positive - negative
@@ -70,16 +84,8 @@ def _overall(result: LefkoLTRE) -> pd.DataFrame:
     return pd.DataFrame(columns, copy=False)
 
 
-def _historical_table(result: LefkoLTRE, part: MatrixSet) -> pd.DataFrame:
-    if result.hstages is None:
-        return pd.DataFrame()
-    codes = transitions.historical_kinds(result, part.rows, part.cols)
-    return _by_kind(part, codes, transitions.HISTORICAL_KINDS)
-
-
 def _by_kind(part: MatrixSet, codes: Ints, kinds: Sequence[str]) -> pd.DataFrame:
-    positive = transitions.sums_by_kind(np.maximum(part.values, 0), codes, len(kinds))
-    negative = transitions.sums_by_kind(np.minimum(part.values, 0), codes, len(kinds))
+    positive, negative = (transitions.sums_by_kind(each, codes, len(kinds)) for each in _signed(part.values))
     sums = np.stack([positive + negative, positive, negative], axis=1).reshape(-1, len(kinds))
     names = [f"matrix{number + 1}{ending}" for number in range(len(part)) for ending in ("", "_pos", "_neg")]
     table = pd.DataFrame(sums.T, columns=names)

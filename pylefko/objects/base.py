@@ -13,7 +13,7 @@ from pylefko.objects import display
 def is_placeholder(value: Any) -> bool:
     """Whether ``value`` is one of the things that lefko3 stores where an element does not apply."""
     if isinstance(value, pd.DataFrame):
-        return value.shape == (1, 1) and bool(pd.isna(value.iloc[0, 0]))
+        return value.shape == (1, 1) and bool(pd.isna(value.iat[0, 0]))
     return value is None or value is pd.NA or getattr(value, "shape", None) == (0,)
 
 

@@ -15,7 +15,9 @@ def label_text(value: Any) -> str:
         return value
     if type(value) is int:
         return str(value)
-    if value != value if type(value) is float else pd.isna(value):
+    if type(value) is float:
+        return "NA" if value != value else f"{value:.15g}"
+    if pd.isna(value):
         return "NA"
     if isinstance(value, bool | np.bool_):
         return "TRUE" if value else "FALSE"

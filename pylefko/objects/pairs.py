@@ -8,7 +8,7 @@ import numpy as np
 
 from pylefko._errors import InputError
 from pylefko.kernels.matrix_set import Floats, Ints, sparse_matrix
-from pylefko.kernels.small_noise import PairTerms, Term
+from pylefko.kernels.small_noise import TERMS, PairTerms, Term
 
 _MOST_BYTES = 4 * 2**30
 
@@ -20,8 +20,13 @@ class PairSet:
         self.patches, self.size, self.sparse = patches, size, sparse
 
     @cached_property
-    def sums(self) -> list[dict[Term, tuple[float, float, Floats]]]:
+    def sums(self) -> list[Floats]:
         return [patch.sums() for patch in self.patches]
+
+    @cached_property
+    def totals(self) -> Floats:
+        """(patches, 2, terms): the sums of all positive pairs, and of all negative ones."""
+        return np.array([sums.sum(axis=2) for sums in self.sums])
 
 
 class PairMatrices(Sequence[Any]):
@@ -62,9 +67,10 @@ class PairMatrices(Sequence[Any]):
 
     def signed_sums(self) -> tuple[Floats, Floats]:
         """Each patch's sum of positive contributions, and of negative ones."""
-        positive, negative = np.array([sums[self._term][:2] for sums in self._pairs.sums]).T
+        positive, negative = self._pairs.totals[..., TERMS.index(self._term)].T.copy()
         return positive, negative
 
     def by_element(self, index: int) -> tuple[Ints, Floats]:
         """The places of one patch's elements, and the sum over each one's pairs."""
-        return self._pairs.patches[index].positions, self._pairs.sums[index][self._term][2]
+        positive, negative = self._pairs.sums[index][:, TERMS.index(self._term)]
+        return self._pairs.patches[index].positions, positive + negative

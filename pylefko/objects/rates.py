@@ -79,12 +79,14 @@ def rates(model: LefkoMat, argument: str, part: str = "A", as_printed: bool = Fa
     where = argument if part == "A" else f"{argument}.{part}"
     if not isinstance(model[part], Sequence | np.ndarray):
         raise InputError(f"{where} must be a list of matrices, not {described(model[part])}.")
-    if len(model[part]) != len(model.labels):
+    if len(model[part]) != len(model["labels"]):
         raise InputError(
             f"{where} has {len(model[part])} matrices, but its labels have {len(model.labels)} rows."
         )
     matrices = MatrixSet.of(square_matrices(model[part], where, model.labels))
-    stages = next(frame for frame in (model.hstages, model.agestages, model.ahstages) if frame is not None)
+    stages = next(
+        frame for name in ("hstages", "agestages", "ahstages") if (frame := model[name]) is not None
+    )
     if not isinstance(stages, pd.DataFrame):
         raise InputError(f"{argument}: hstages and agestages must be tables or NA, not {described(stages)}.")
     if len(stages) != matrices.size:

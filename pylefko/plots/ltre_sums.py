@@ -94,7 +94,7 @@ def transitions(
 
 
 def _by_stage(result: Result, rows: pd.DataFrame) -> tuple[list[str], Ints]:
-    return column_text(result.ahstages, "stage"), sorting._present_stages(result)[rows["col"].to_numpy()]
+    return column_text(result.ahstages, "stage"), sorting.Stages(result).present[rows["col"].to_numpy()]
 
 
 def _by_type(result: Result, rows: pd.DataFrame, historical: bool) -> tuple[list[str], Ints]:
@@ -106,8 +106,8 @@ def _by_type(result: Result, rows: pd.DataFrame, historical: bool) -> tuple[list
         )
     places = rows["row"].to_numpy(), rows["col"].to_numpy()
     if historical:
-        return list(sorting.HISTORICAL_KINDS), sorting.historical_kinds(result, *places)
-    return list(sorting.KINDS), sorting.kinds(result, *places)
+        return list(sorting.HISTORICAL_KINDS), sorting.Stages(result).historical_kinds(*places)
+    return list(sorting.KINDS), sorting.Stages(result).kinds(*places)
 
 
 def _method(result: Result) -> str:

@@ -53,7 +53,7 @@ def test_status_decides_between_stages_of_one_size(path, category):
     frame = pl.sf_create([1, 1, 1], repstatus=reproductive)
     model = pl.create_lM([np.eye(9)], frame, historical=True)
     model.ahstages["entrystage"] = entry
-    (code,) = transitions.historical_kinds(model, np.array([5]), np.array([1]))
+    (code,) = transitions.Stages(model).historical_kinds(np.array([5]), np.array([1]))
     assert transitions.HISTORICAL_KINDS[code] == category
 
 
