@@ -16,23 +16,22 @@ from pylefko.kernels.stepping import TINY, matrix_numbers, rescale, stepper
 
 _SHORTEST = 192  # steps in a block: enough for most populations to forget
 _MOST_AT_ONCE = 512  # more blocks would not fit the processor's cache
-_SMALL = 16  # stages; above this a product of matrices costs more than a Python step
+SMALL = 16  # stages; above this a product of matrices costs more than a Python step
 _ROUNDING, _UNDERFLOW = 2e-14, 1e-9  # the gaps that only those can explain
 _MOST_RUNS, _HOPELESS = 4, 1e-5  # a wider gap after two runs will not close in two more
-_NEGLIGIBLE = 1e-250
+NEGLIGIBLE = 1e-250
 
 
-def block_shape(paths: int, steps: int, size: int, every: int) -> tuple[int, int] | None:
-    """The number and the length of each path's blocks, or None if single steps are quicker."""
+def block_length(paths: int, steps: int, size: int, every: int) -> int:
+    """The length of a block, or 0 if single steps are quicker."""
     length = min(steps, max(_SHORTEST, paths * steps // _MOST_AT_ONCE))
     length += -length % every
-    count = -(-steps // length)
-    return (count, length) if paths * count >= (6 if size <= _SMALL else 24) else None
+    return length if paths * -(-steps // length) >= (6 if size <= SMALL else 24) else 0
 
 
 def _are_close(new: Floats, old: Floats, gap: float) -> NDArray[np.bool_]:
     """For each path."""
-    return np.asarray((np.abs(new - old) <= gap * new + _NEGLIGIBLE).reshape(len(new), -1).all(axis=1))
+    return np.asarray((np.abs(new - old) <= gap * new + NEGLIGIBLE).reshape(len(new), -1).all(axis=1))
 
 
 class Blocks:
@@ -57,7 +56,7 @@ class Blocks:
     def fill(self, starts: Floats) -> NDArray[np.bool_]:
         """Run each path from its start (paths, size). Returns the paths whose blocks were made to join."""
         firsts = np.repeat(starts[:, None], self._shape[1], axis=1)
-        is_small = self._shape[2] <= _SMALL
+        is_small = self._shape[2] <= SMALL
         for run in range(2 if is_small else _MOST_RUNS):
             self._run(firsts)
             if (joined := self._are_joined(firsts, _ROUNDING)).all():

@@ -4,6 +4,8 @@ A path is one replicate of one series, as in ``stepping``. ``years[t, p]`` is th
 p's series.
 """
 
+import math
+import mmap
 from collections.abc import Callable, Iterable
 from typing import TypeAlias
 
@@ -16,6 +18,7 @@ Watch: TypeAlias = Callable[[range], Iterable[int]]
 
 _CHUNK_CELLS = 2**16  # a chunk of steps stays in the processor's cache
 _CHUNK_STEPS = 256
+_HUGE_PAGES_FROM = 2**22
 _ROUNDING = 1e-13
 
 
@@ -28,6 +31,13 @@ def round_down(counts: Floats) -> None:
 def shares(counts: Floats, totals: Floats) -> Floats:
     """Counts (..., stages) as shares of their totals (...). An extinct population has 0 everywhere."""
     return counts / np.where(totals > 0, totals, np.inf)[..., None]
+
+
+def _untouched_zeros(*shape: int) -> Floats:
+    """Zeros that take up memory only where they are written. NumPy's would do so in pages of 2 MB."""
+    if (size := 8 * math.prod(shape)) < _HUGE_PAGES_FROM:
+        return np.zeros(shape)
+    return np.frombuffer(mmap.mmap(-1, size, access=mmap.ACCESS_COPY)).reshape(shape)
 
 
 def project(
@@ -47,7 +57,7 @@ def project(
     is_trimmed = live.size < matrices.size
     if is_trimmed:
         # With the stages outermost in memory, those that stay 0 are never written and take up none.
-        counts = np.zeros((matrices.size, times + 1, paths)).transpose(1, 2, 0)
+        counts = _untouched_zeros(matrices.size, times + 1, paths).transpose(1, 2, 0)
     else:
         counts = np.empty((times + 1, paths, matrices.size))
     totals = np.empty((times + 1, paths))

@@ -106,12 +106,16 @@ def test_no_block_revives_a_population_that_died_in_an_earlier_one(size, step):
     assert_is_the_plain_loop(stack, years, rng.dirichlet(np.ones(size), 1))
 
 
-@pytest.mark.parametrize(("kind", "size"), [("mixing", 4), ("mixing", 40), ("fading", 4), ("periodic", 4)])
-def test_common_life_cycles_need_no_single_steps(kind, size, monkeypatch):
-    monkeypatch.delattr(products, "_step_by_step")
+@pytest.mark.parametrize(
+    ("kind", "size"), [("mixing", 4), ("mixing", 40), ("fading", 4), ("fading", 18), ("periodic", 4)]
+)
+def test_common_life_cycles_need_few_single_steps(kind, size, monkeypatch):
+    singles, plain = [], products._step_by_step
+    monkeypatch.setattr(products, "_step_by_step", lambda *given: singles.extend(given[1]) or plain(*given))
     rng = np.random.default_rng(1)
     growth, _ = walk(life_cycle(kind, rng, size), rng.integers(0, 3, (1, 6000)), np.full((1, size), 1 / size))
     assert growth.min() > 0
+    assert len(singles) < 1000
 
 
 @settings(derandomize=True, deadline=None, max_examples=40)

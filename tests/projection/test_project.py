@@ -1,5 +1,7 @@
 """Projections against closed forms and plain loops."""
 
+import pickle
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -35,6 +37,16 @@ def test_one_matrix_gives_its_powers(size, seed, untouched):
         np.testing.assert_allclose(found.projection[0][1][:, time], expected, rtol=1e-10)
         np.testing.assert_allclose(found.pop_size[0][:, time], expected.sum(), rtol=1e-10)
     assert not np.shares_memory(*found.projection[0])
+
+
+def test_a_large_projection_with_unused_stages_is_an_ordinary_array():
+    matrix = np.zeros((40, 40))
+    matrix[:2, :2] = A / pl.lambda3(A)
+    found = pl.projection3([matrix], times=14_000)
+    path = found.projection[0][0]
+    np.testing.assert_allclose(path[:, -1], np.linalg.matrix_power(matrix, 14_000).sum(axis=1), rtol=1e-9)
+    path[39, 5] = 7
+    np.testing.assert_array_equal(pickle.loads(pickle.dumps(found)).projection[0][0], path)
 
 
 def test_every_way_of_stepping_agrees():
