@@ -15,7 +15,7 @@ from pylefko.kernels.matrix_set import Floats, Ints
 from pylefko.kernels.stepping import TINY, matrix_numbers, rescale, stepper
 
 _SHORTEST = 192  # steps in a block: enough for most populations to forget
-_MOST_AT_ONCE = 512  # more blocks would not fit the processor's cache
+_MOST_AT_ONCE = 512, 96  # blocks of a small model, and of others: more cost more to rejoin than they save
 SMALL = 16  # stages; above this a product of matrices costs more than a Python step
 _ROUNDING, _UNDERFLOW = 2e-14, 1e-9  # the gaps that only those can explain
 _MOST_RUNS, _HOPELESS = 4, 1e-5  # a wider gap after two runs will not close in two more
@@ -24,7 +24,7 @@ NEGLIGIBLE = 1e-250
 
 def block_length(paths: int, steps: int, size: int, every: int) -> int:
     """The length of a block, or 0 if single steps are quicker."""
-    length = min(steps, max(_SHORTEST, paths * steps // _MOST_AT_ONCE))
+    length = min(steps, max(_SHORTEST, paths * steps // _MOST_AT_ONCE[size > SMALL]))
     length += -length % every
     return length if paths * -(-steps // length) >= (6 if size <= SMALL else 24) else 0
 
@@ -48,17 +48,17 @@ class Blocks:
         self._stack, self._sums, self._structure = stack, sums, structure
         self._shape = (paths, blocks, stack.shape[1])
         self._step = stepper(stack, paths, paths * blocks)
-        numbers = matrix_numbers(np.ascontiguousarray(years.reshape(-1, length).T), len(stack), paths)
+        numbers = matrix_numbers(years.reshape(-1, length).T, len(stack), paths)
         self._turns = numbers.reshape(-1, every, paths * blocks)
         # The structures at each rescaling, as the latest run left them.
-        self._marks = np.full((len(self._turns), *self._shape), np.nan)
+        self._marks = np.empty((len(self._turns), *self._shape))
 
     def fill(self, starts: Floats) -> NDArray[np.bool_]:
         """Run each path from its start (paths, size). Returns the paths whose blocks were made to join."""
         firsts = np.repeat(starts[:, None], self._shape[1], axis=1)
         is_small = self._shape[2] <= SMALL
         for run in range(2 if is_small else _MOST_RUNS):
-            self._run(firsts)
+            self._run(firsts, is_rerun=run > 0)
             if (joined := self._are_joined(firsts, _ROUNDING)).all():
                 return joined
             ends = self._marks[-1, :, :-1]
@@ -74,7 +74,7 @@ class Blocks:
     def _are_joined(self, firsts: Floats, gap: float) -> NDArray[np.bool_]:
         return _are_close(firsts[:, 1:], self._marks[-1, :, :-1], gap)
 
-    def _run(self, firsts: Floats) -> None:
+    def _run(self, firsts: Floats, is_rerun: bool = True) -> None:
         """Step all blocks from their starts, but stop where all have rejoined the run before."""
         (paths, blocks, size), every = self._shape, self._turns.shape[1]
         chunk, ones, step = np.empty((every, paths * blocks, size)), np.ones(size), self._step
@@ -90,7 +90,9 @@ class Blocks:
                 kept = self._structure[:, :, span].transpose(2, 0, 1, 3)
                 np.multiply(chunk.reshape(every, *self._shape), scales, out=kept)
             mark = current.reshape(self._shape) * scales[-1]
-            if _are_close(mark, self._marks[index], _ROUNDING).all():
+            # The last blocks alone tell most of the time that it is too soon.
+            old = self._marks[index]
+            if is_rerun and all(_are_close(mark[:, k:], old[:, k:], _ROUNDING).all() for k in (-1, 0)):
                 return
             self._marks[index], current = mark, mark.reshape(-1, size)
 

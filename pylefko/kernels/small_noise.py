@@ -17,7 +17,7 @@ Moments: TypeAlias = tuple[Floats, Floats]
 TERMS: tuple[Term, ...] = ("elas", "cv", "corr")
 
 _MANY_TILES = 16  # fewer are done before a progress bar could be set up
-_TILE = 96  # ten tiles of this side fit the processor's cache
+_TILE = 128  # a few tiles of this side fit the processor's cache
 
 
 def moments(values: Floats, weights: Floats, tol: float) -> Moments:

@@ -36,7 +36,8 @@ def rescale(vectors: Floats) -> Floats:
 
 def matrix_numbers(years: Ints, matrices: int, series: int) -> Ints:
     """Places within each path's series, as numbers among all the matrices."""
-    return years + np.repeat(np.arange(series) * (matrices // series), years.shape[-1] // series)
+    firsts = np.repeat(np.arange(series) * (matrices // series), years.shape[-1] // series)
+    return np.add(years, firsts, order="C")
 
 
 def _through_every_year(stack: Floats, series: int, paths: int) -> Step:
@@ -56,6 +57,24 @@ def _through_every_year(stack: Floats, series: int, paths: int) -> Step:
 
 def _path_by_path(stack: Floats) -> Step:
     return lambda counts, numbers, out: np.einsum("pij,pj->pi", stack.take(numbers, axis=0), counts, out=out)
+
+
+def _rate_by_rate(stack: Floats, paths: int) -> Step:
+    """All paths are one block-diagonal sparse matrix, whose rates are replaced at each step."""
+    from scipy import sparse
+
+    size, (rows, cols) = stack.shape[1], np.nonzero(stack.any(axis=0))
+    values, offsets = stack[:, rows, cols].copy(), np.arange(paths)[:, None] * size
+    starts = np.searchsorted((offsets + rows).ravel(), np.arange(paths * size + 1))
+    parts = np.empty(paths * len(rows)), (offsets + cols).ravel(), starts
+    whole = sparse.csr_array(parts, shape=(paths * size, paths * size))
+    rates = whole.data.reshape(paths, -1)
+
+    def step(counts: Floats, numbers: Ints, out: Floats) -> None:
+        values.take(numbers, 0, rates, "clip")
+        out[:] = (whole @ counts.ravel()).reshape(paths, size)
+
+    return step
 
 
 def _matrix_by_matrix(matrices: Operators, paths: int) -> Step:
@@ -91,6 +110,10 @@ def stepper(matrices: Operators, series: int, paths: int) -> Step:
     by_matrix = 4000 + 30 * count + min(paths, count) * (700 + reading) + paths * (multiplying + 10)
     every_year = count * reading + paths * count / series * multiplying
     by_path = paths * (size**2 + 20)
+    # Importing SciPy would cost small models more than it saves.
+    by_rate = 5000 + paths * (0.7 * np.count_nonzero(matrices.any(axis=0)) + size) if size > 16 else np.inf
+    if by_rate < min(by_matrix, every_year, by_path):
+        return _rate_by_rate(matrices, paths)
     if by_matrix < min(every_year, by_path):
         return _matrix_by_matrix(matrices, paths)
     return _path_by_path(matrices) if by_path < every_year else _through_every_year(matrices, series, paths)

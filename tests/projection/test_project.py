@@ -51,11 +51,15 @@ def test_a_large_projection_with_unused_stages_is_an_ordinary_array():
 
 def test_every_way_of_stepping_agrees():
     rng = np.random.default_rng(1)
-    stack, now = rng.random((6, 4, 4)), rng.random((10, 4))
+    stack, now = (
+        rng.random((6, 4, 4)).round(0) * rng.random((4, 4)).round(0) * rng.random((6, 1, 4)),
+        rng.random((10, 4)),
+    )
     numbers = stepping.matrix_numbers(rng.integers(3, size=10), 6, 2)
     for step in (
         stepping._through_every_year(stack, 2, 10),
         stepping._path_by_path(stack),
+        stepping._rate_by_rate(stack, 10),
         stepping._matrix_by_matrix(stack, 10),
         stepping._matrix_by_matrix(MatrixSet.of(list(stack)).matrices(sparse=True), 10),
     ):
