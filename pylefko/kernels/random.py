@@ -81,7 +81,7 @@ class RandomStream:
     def uniform(self, count: int) -> Floats:
         """The next ``count`` numbers of R's ``runif``."""
         numbers = self._bits.random_raw(count).view(np.int64) * 2.0**-32
-        return numbers if numbers.min(initial=1) > 0 else np.maximum(numbers, _SMALLEST)
+        return np.maximum(numbers, _SMALLEST, out=numbers)
 
 
 _shared = RandomStream()
