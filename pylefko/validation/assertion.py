@@ -1,7 +1,9 @@
 """An assertion for a lab's own tests."""
 
+import copy
 import math
 import os
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -11,12 +13,12 @@ from pylefko._errors import InputError
 from pylefko.files.r_files import as_path, read_file
 from pylefko.objects.arguments import described
 from pylefko.objects.groups import patches_of
-from pylefko.objects.r_shapes import encode
+from pylefko.objects.r_shapes import decode, encode
 from pylefko.validation import r_access as r
+from pylefko.validation.allowances import with_rounding_as_recorded
 from pylefko.validation.cases import read_case
 from pylefko.validation.compare import compare
 from pylefko.validation.differences import Comparison
-from pylefko.validation.repeated_roots import with_split_roots_as_recorded
 from pylefko.validation.tolerance import Tolerance
 from pylefko_compat.values import RValue
 
@@ -91,11 +93,16 @@ def _comparison(actual: Any, expected: Any, tolerance: Tolerance) -> Comparison:
     classes = r.attribute(value, "class")
     if is_path and "lefkoCase" in classes:
         case = read_case(as_path(expected))
-        if isinstance(actual, pd.DataFrame) and list(actual.select_dtypes("float")).count("lambda") == 1:
-            actual = with_split_roots_as_recorded(actual, case)
-        return compare(
-            encode(actual), case.value, tolerance.for_function(case.call.function), case.call.model
+        compared = partial(
+            compare, tolerance=tolerance.for_function(case.call.function), model=case.call.model
         )
+        if (found := compared(ours := encode(actual), case.value)).count == 0:
+            return found
+        try:
+            allowed = with_rounding_as_recorded(copy.deepcopy(decode(ours)), case)
+        except (AttributeError, LookupError, TypeError, ValueError):
+            return found  # not even the kind of object that the call returns
+        return compared(encode(allowed), case.value)
     if "lefkoLTRE" in classes:
         tolerance = tolerance.for_function("ltre3")
     return compare(encode(actual), value, tolerance)

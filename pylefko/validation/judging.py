@@ -9,6 +9,7 @@ from typing import Any, Protocol
 from pylefko._errors import InputError, PylefkoError
 from pylefko.objects.names import column_text
 from pylefko.objects.r_shapes import decode, encode
+from pylefko.validation.allowances import with_rounding_as_recorded
 from pylefko.validation.calls import NotCoveredError, python_arguments, run
 from pylefko.validation.cases import Call, Case, read_case
 from pylefko.validation.compare import compare
@@ -16,8 +17,6 @@ from pylefko.validation.differences import Comparison
 from pylefko.validation.explanations import explain
 from pylefko.validation.faults.trial import Trial
 from pylefko.validation.outcomes import Live, Outcome, Status
-from pylefko.validation.repeated_roots import with_split_roots_as_recorded
-from pylefko.validation.residues import with_residues_as_recorded
 from pylefko.validation.tolerance import Tolerance
 from pylefko_compat.values import RValue
 
@@ -50,7 +49,7 @@ def check(path: Path, tolerance: Tolerance | None = None, lefko3: Installed | No
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
-            ours = encode(with_split_roots_as_recorded(with_residues_as_recorded(run(case.call), case), case))
+            ours = encode(with_rounding_as_recorded(run(case.call), case))
             outcome.warnings = [f"{warning.category.__name__}: {warning.message}" for warning in caught]
             _judge(
                 outcome, case, compared(ours, case.value), lambda value: compared(encode(value), case.value)

@@ -1,9 +1,13 @@
 """The faults of sensitivities excuse no wrong number of pylefko's."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 
 import pylefko as pl
+from pylefko.validation import assert_lefko_equal
+from pylefko.validation.cases import shipped_fixtures
 from pylefko.validation.judging import check
 from pylefko.validation.outcomes import Status
 from support import shared
@@ -48,3 +52,18 @@ def test_only_rounding_error_counts_as_an_exact_zero(residue, status, tmp_path):
     case["value"] = np.array([[residue, 0.25], [0, 1]])
     pl.write_rds(case, tmp_path / "case.rds")
     assert check(tmp_path / "case.rds").status is status
+    with nullcontext() if status is Status.MATCH else pytest.raises(AssertionError, match=r"\[1,1\]"):
+        assert_lefko_equal(pl.sensitivity3(case.args["mats"]), tmp_path / "case.rds")
+
+
+def test_the_assertion_allows_for_residues_and_leaves_its_argument_alone(tmp_path):
+    case = pl.read_rds(shipped_fixtures() / "sensitivity3--three_patches--list.rds")
+    case["args"] = {"mats": pl.create_lM([[[0.5, 0], [0.1, 0.9]]])}
+    case["value"], ours = (pl.sensitivity3(**case["args"]) for _ in range(2))
+    case.value.ah_sensmats[0][0, 0] = 1e-12
+    pl.write_rds(case, tmp_path / "case.rds")
+    assert_lefko_equal(ours, tmp_path / "case.rds")
+    assert ours.ah_sensmats[0][0, 0] == 0
+    for other in ("text", np.zeros((0, 0)), np.array(["a"]), {"mean": 1}, pl.example("andropogon")):
+        with pytest.raises(AssertionError):
+            assert_lefko_equal(other, tmp_path / "case.rds")
