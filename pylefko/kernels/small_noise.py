@@ -42,9 +42,10 @@ def standard_deviations(deviations: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Factors:
-    """One side of a comparison: elasticities, coefficients of variation, and scores whose products are ρ."""
+    """One side of a comparison: elasticities, means, coefficients of variation, and scores whose products are ρ."""
 
     elasticity: Floats
+    mean: Floats
     variation: Floats
     scores: Floats
 
@@ -53,12 +54,15 @@ class Factors:
         spread = standard_deviations(deviations)
         return cls(
             elasticity,
+            mean,
             spread / np.where(mean > 0, mean, np.inf),
             deviations / np.where(spread > 0, spread, 1),
         )
 
     def take(self, elements: Ints) -> Self:
-        return type(self)(self.elasticity[elements], self.variation[elements], self.scores[:, elements])
+        return type(self)(
+            self.elasticity[elements], self.mean[elements], self.variation[elements], self.scores[:, elements]
+        )
 
     def pairs(self, rows: slice, cols: slice, out: Floats) -> None:
         """Fill ``out`` with ee, cc and ρ for a block of pairs. BLAS is quicker at outer products than NumPy."""

@@ -56,7 +56,7 @@ class PairMatrices(Sequence[Any]):
         values = patch.whole(self._term)
         if self._pairs.sparse:
             matrix = sparse_matrix(
-                values.ravel(), np.tile(places, len(places)), np.repeat(places, len(places)), side
+                values.T.ravel(), np.tile(places, len(places)), np.repeat(places, len(places)), side
             )
             matrix.data.flags.writeable = False
         else:

@@ -15,6 +15,7 @@ from pylefko.validation.cases import shipped_fixtures
 from pylefko.validation.judging import check
 from pylefko.validation.outcomes import Status
 from pylefko.validation.register import R_SETUP, REGISTER
+from pylefko.validation.residues import dense
 from pylefko_compat.convert import NamedList
 from support import ROOT, need_lefko3, shared, shared_files
 
@@ -75,6 +76,22 @@ def test_a_wrong_number_on_either_side_still_fails(name, tmp_path, monkeypatch):
     right = getattr(pl, case.fn)
     monkeypatch.setattr(pl, case.fn, lambda **arguments: spoil(right(**arguments)))
     assert check(shared(name)).status is Status.FAILURE
+
+
+@pytest.mark.parametrize("name", ["dense", "sparse"])
+def test_a_coarse_tol_is_reported_only_if_it_accounts_for_the_pair_terms(name, tmp_path):
+    path = ROOT / "tests" / "validation" / "coarse_tol" / f"{name}.rds"
+    outcome, case = check(path), pl.read_rds(path)
+    assert (outcome.status, [fault.id for fault in outcome.faults]) == (Status.KNOWN, ["F39"])
+    theirs, ours = (
+        dense(case.value.cont_corr[1]),
+        dense(pl.ltre3(**case.args, convention="published").cont_corr[1]),
+    )
+    assert not np.allclose(theirs, theirs.T)
+    np.testing.assert_allclose(ours, ours.T, atol=1e-17)
+    case.value.cont_corr[1] = case.value.cont_corr[1].T
+    pl.write_rds(case, tmp_path / "case.rds")
+    assert check(tmp_path / "case.rds").status is Status.FAILURE
 
 
 def test_rows_in_another_wrong_order_are_not_excused(tmp_path):

@@ -1,6 +1,6 @@
 """Labels that are misplaced, and arguments that are ignored or misread."""
 
-from pylefko.validation.faults import order, references, vectors
+from pylefko.validation.faults import order, pair_terms, references, vectors
 from pylefko.validation.register.entry import Fault
 
 FAULTS = (
@@ -114,5 +114,18 @@ FAULTS = (
         "ltre3(late, stochastic = TRUE, tweights = c(97, 1, 1, 1))$cont_mean  # year 10 gets the 97",
         applies=order.weighted_years_are_out_of_order,
         explain=order.with_weights_in_text_order,
+    ),
+    Fault(
+        "F39",
+        "tol cuts more than rates",
+        ("ltre3",),
+        condition="A small-noise LTRE has a `tol` above the mean or the SD of a rate, or above a correlation.",
+        wrong="Those count as 0 too, though `tol` is a limit for rates. An element whose SD is cut loses its "
+        "row of correlations but not its column, so `cont_cv` and `cont_corr` are no longer symmetric.",
+        right="Only rates up to `tol` count as 0, and the pair terms are symmetric.",
+        checked="The recording must equal pylefko's result with those cuts.",
+        r_code="ltre3(model(), sna_ltre = TRUE, tol = 0.08)$cont_cv[[1]][4, 4]  # 0 for a rate of 0.35 to 0.5",
+        applies=pair_terms.has_tol,
+        explain=pair_terms.with_statistics_cut,
     ),
 )
