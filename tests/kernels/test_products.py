@@ -33,9 +33,10 @@ def test_extinction_is_minus_infinity_from_then_on(size):
     assert np.isneginf(logs[0, 11:]).all()
 
 
-def test_sensitivities_are_the_slopes_of_mean_log_growth():
+@pytest.mark.parametrize("steps", [1, 2, 60, 1300])
+def test_sensitivities_are_the_slopes_of_mean_log_growth(steps):
     rng = np.random.default_rng(5)
-    stack, years = np.array([random_matrix(rng, 3, 1) for _ in range(2)]), rng.integers(0, 2, 60)
+    stack, years = np.array([random_matrix(rng, 3, 1) for _ in range(2)]), rng.integers(0, 2, steps)
     matrices = MatrixSet.of(stack)
     by_year = run_both_ways(matrices, years).sensitivity_by_year(2, matrices.rows, matrices.cols, slice(None))
     expected = slopes(lambda nudged: plain_log_growth(nudged, years, np.full(3, 1 / 3)).mean(), stack)
