@@ -21,7 +21,7 @@ from pylefko.objects.model import LefkoMat
 from pylefko.objects.rates import rates
 from pylefko.objects.results import LefkoMatList
 
-_NUMBERS_A_YEAR = 4  # for each series: its year twice, its growth, and a copy of that
+_NUMBERS_A_YEAR = 5  # for each series: its year three times, its total and its growth
 
 
 def slambda3(

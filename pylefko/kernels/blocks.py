@@ -19,6 +19,7 @@ _MOST_AT_ONCE = 512, 96  # blocks of a small model, and of others: more cost mor
 SMALL = 16  # stages; above this a product of matrices costs more than a Python step
 _ROUNDING, _UNDERFLOW = 2e-14, 1e-9  # the gaps that only those can explain
 _MOST_RUNS, _HOPELESS = 4, 1e-5  # a wider gap after two runs will not close in two more
+_MOST_MARKS = 16
 NEGLIGIBLE = 1e-250
 
 
@@ -50,8 +51,10 @@ class Blocks:
         self._step = stepper(stack, paths, paths * blocks)
         numbers = matrix_numbers(years.reshape(-1, length).T, len(stack), paths)
         self._turns = numbers.reshape(-1, every, paths * blocks)
-        # The structures at each rescaling, as the latest run left them.
-        self._marks = np.empty((len(self._turns), *self._shape))
+        # The structures at some of the rescalings, and at the end, as the latest run left them.
+        last = len(self._turns) - 1
+        self._marks = dict.fromkeys(range(last, -1, -1 - last // _MOST_MARKS), np.empty(0))
+        self._ends = np.empty(self._shape)
 
     def fill(self, starts: Floats) -> NDArray[np.bool_]:
         """Run each path from its start (paths, size). Returns the paths whose blocks were made to join."""
@@ -61,7 +64,7 @@ class Blocks:
             self._run(firsts, is_rerun=run > 0)
             if (joined := self._are_joined(firsts, _ROUNDING)).all():
                 return joined
-            ends = self._marks[-1, :, :-1]
+            ends = self._ends[:, :-1]
             if run and np.abs(ends - firsts[:, 1:]).max(axis=(1, 2))[~joined].min() > _HOPELESS:
                 break
             firsts[:, 1:] = ends
@@ -72,7 +75,7 @@ class Blocks:
         return self._are_joined(firsts, _UNDERFLOW)
 
     def _are_joined(self, firsts: Floats, gap: float) -> NDArray[np.bool_]:
-        return _are_close(firsts[:, 1:], self._marks[-1, :, :-1], gap)
+        return _are_close(firsts[:, 1:], self._ends[:, :-1], gap)
 
     def _run(self, firsts: Floats, is_rerun: bool = True) -> None:
         """Step all blocks from their starts, but stop where all have rejoined the run before."""
@@ -90,11 +93,13 @@ class Blocks:
                 kept = self._structure[:, :, span].transpose(2, 0, 1, 3)
                 np.multiply(chunk.reshape(every, *self._shape), scales, out=kept)
             mark = current.reshape(self._shape) * scales[-1]
-            # The last blocks alone tell most of the time that it is too soon.
-            old = self._marks[index]
-            if is_rerun and all(_are_close(mark[:, k:], old[:, k:], _ROUNDING).all() for k in (-1, 0)):
-                return
-            self._marks[index], current = mark, mark.reshape(-1, size)
+            current = mark.reshape(-1, size)
+            if (old := self._marks.get(index)) is not None:
+                # The last blocks alone tell most of the time that it is too soon.
+                if is_rerun and all(_are_close(mark[:, k:], old[:, k:], _ROUNDING).all() for k in (-1, 0)):
+                    return
+                self._marks[index] = mark
+        self._ends = mark
 
     def _chained(self, starts: Floats, chosen: NDArray[np.bool_]) -> Floats:
         """The start of each block of the chosen paths, from the products of the blocks before it."""

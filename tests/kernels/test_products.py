@@ -25,6 +25,14 @@ def test_a_weak_part_is_not_lost_beside_a_strong_empty_one():
     np.testing.assert_allclose(logs, np.log(1e-7))
 
 
+@pytest.mark.parametrize("steps", [100, 5000])
+@pytest.mark.parametrize("rate", [1e-12, 1e-60])
+def test_a_steep_decline_through_a_dead_end_is_not_extinction(rate, steps):
+    matrices = MatrixSet.of([np.array([[rate, 0], [1, 0]])])
+    logs = log_growth(matrices, np.zeros((1, steps), int), np.array([[rate, 1.0]]))
+    np.testing.assert_allclose(logs, np.log(rate))
+
+
 @pytest.mark.parametrize("size", [3, 20])
 def test_extinction_is_minus_infinity_from_then_on(size):
     years = np.array([[0] * 11 + [1] + [0] * 300])
