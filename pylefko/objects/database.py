@@ -73,7 +73,7 @@ class MatrixDatabase:
         """
         self._places()
         chosen = chosen_rows(rows, self.metadata)
-        return self._model(chosen, "rows", _row_names(chosen), add_FC, UFdecomp)
+        return self._model(chosen, "rows", self._named(chosen), add_FC, UFdecomp)
 
     def sweep(
         self,
@@ -120,10 +120,14 @@ class MatrixDatabase:
         chosen = list(range(len(self))) if rows is None else chosen_rows(rows, self.metadata)
         keys, groups = groups_of(self.metadata, chosen, by)
         makers = {
-            name: self._maker(members, "rows", _row_names(members), add_FC, UFdecomp)
+            name: self._maker(members, "rows", self._named(members), add_FC, UFdecomp)
             for name, members in groups.items()
         }
         return swept(function, keys, makers, executor, stream_for(rng))
+
+    def _named(self, chosen: list[int]) -> list[str]:
+        """Rows as messages name them. After sorting or filtering, a row's index is not its position."""
+        return [f"row {row + 1} (index {self.metadata.index[row]})" for row in chosen]
 
     def _model(
         self,
@@ -183,10 +187,6 @@ class MatrixDatabase:
 
     def _repr_html_(self) -> str:
         return self._overview().as_html()
-
-
-def _row_names(chosen: list[int]) -> list[str]:
-    return [f"row {row + 1} (index {row})" for row in chosen]
 
 
 def _model_of_rows(

@@ -149,6 +149,15 @@ def test_different_stages_are_listed(form):
     assert db.to_lefkoMat(2).ahstages["stage"].tolist() == ["a (1)", "a (2)", "stage 3"]
 
 
+def test_a_message_gives_the_index_of_a_sorted_row(form):
+    db = make(form, [record(1, matA=NAN), record(2), record(3), record(4)])
+    db.metadata = db.metadata.iloc[::-1]
+    with pytest.raises(pl.InputError, match=r"row 4 \(index 0\): in matA"):
+        db.to_lefkoMat(db.metadata)
+    with pytest.warns(pl.PylefkoWarning, match=r"row 4 \(index 0\): in matA"):
+        db.sweep(pl.lambda3)
+
+
 def test_missing_rates(form):
     no_clones = record(4, matA=U + record(4)["matF"], matC=NAN)
     zeros = dict.fromkeys(["matU", "matF", "matC"], 0 * U)
