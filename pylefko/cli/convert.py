@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from pylefko._errors import InputError
+from pylefko.cli.text import say
 from pylefko.files.load import load
 from pylefko.files.output import check_output
 from pylefko.files.r_files import as_path
@@ -40,4 +41,4 @@ def convert(
     found = load(given, name, stages=stages, encoding=encoding)
     keeps_name = name and kind in WORKSPACES and given.suffix.lower() in WORKSPACES
     save({name: found} if keeps_name else found, target, layout=layout)
-    click.echo(f"Wrote {output}")
+    say(f"Wrote {output}")

@@ -10,7 +10,7 @@ from click.core import ParameterSource
 
 from pylefko._errors import InputError, warnings_held
 from pylefko.cli.ltre_output import ENDINGS, check_outputs, provenance, write_outputs
-from pylefko.cli.text import for_the_command, table
+from pylefko.cli.text import for_the_command, say, table
 from pylefko.files.examples import EXAMPLES, example
 from pylefko.files.load import load
 from pylefko.ltre.conventions import CONVENTIONS
@@ -63,11 +63,11 @@ def ltre(file: Path | None, top: int, figure: str | None, outputs: tuple[Path, .
         finally:
             for message, category in dict.fromkeys(held):
                 warnings.warn(message, category, stacklevel=1)
-    click.echo(_account(study, top))
+    say(_account(study, top))
     told = [for_the_command(message) for message in dict(held)]
     if outputs:
         write_outputs(outputs, study, provenance(file, reading, study, told), top, figure)
-        click.echo(f"\nWrote {', '.join(map(str, outputs))}")
+        say(f"\nWrote {', '.join(map(str, outputs))}")
 
 
 def _model(file: Path | None, **reading: Any) -> LefkoMat | LefkoMatList:

@@ -13,7 +13,7 @@ from pylefko.cli.convert import convert
 from pylefko.cli.ltre import ltre
 from pylefko.cli.record import record
 from pylefko.cli.show import show
-from pylefko.cli.text import for_the_command
+from pylefko.cli.text import for_the_command, say
 from pylefko.cli.validate import validate
 
 
@@ -23,7 +23,7 @@ class _BadInput(click.ClickException):
 
 def _show_warning(message: Warning | str, *_where: Any, **_options: Any) -> None:
     kind = "Note" if isinstance(message, AssumptionWarning) else "Warning"
-    click.echo(f"{kind}: {for_the_command(message)}", err=True)
+    say(f"{kind}: {for_the_command(message)}", err=True)
 
 
 def _tolerate_narrow_encodings() -> None:

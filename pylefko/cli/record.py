@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from pylefko._errors import InputError, PylefkoError
+from pylefko.cli.text import say
 from pylefko.validation.recording import RECORDER, Earlier, Recording, record_script
 
 _PATH = click.Path(path_type=Path)
@@ -12,7 +13,7 @@ _PATH = click.Path(path_type=Path)
 
 def _print_recorder_path(context: click.Context, _option: click.Parameter, wanted: bool) -> None:
     if wanted:
-        click.echo(RECORDER.as_posix())  # R takes a backslash as an escape
+        say(RECORDER.as_posix())  # R takes a backslash as an escape
         context.exit()
 
 
@@ -44,15 +45,15 @@ def record(script: Path, arguments: tuple[str, ...], folder: Path, overwrite: bo
     recording = record_script(script, folder, arguments, earlier)
     # Standard output is the script's alone.
     for note in recording.notes:
-        click.echo(f"Note: {note}", err=True)
+        say(f"Note: {note}", err=True)
     for lost in dict.fromkeys(recording.lost):
-        click.echo(f"Not recorded: {lost}", err=True)
+        say(f"Not recorded: {lost}", err=True)
     stored = f"Recorded {recording.count} case{'' if recording.count == 1 else 's'} in {recording.folder}."
     if recording.folder != folder:
         stored += f" The earlier cases in {folder} were not replaced."
     if problem := _problem(recording, script):
         raise PylefkoError(f"{problem} {stored if recording.count else 'Nothing was recorded.'}")
-    click.echo(stored, err=True)
+    say(stored, err=True)
 
 
 def _problem(recording: Recording, script: Path) -> str | None:

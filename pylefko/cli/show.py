@@ -11,7 +11,7 @@ import pandas as pd
 
 from pylefko._errors import PylefkoError
 from pylefko.analysis.growth import lambda3
-from pylefko.cli.text import table
+from pylefko.cli.text import say, table
 from pylefko.files.load import as_bare_model, load, named_value, stages_in
 from pylefko.files.matlab.read import is_matlab
 from pylefko.files.r_files import as_path, read_file
@@ -73,7 +73,7 @@ def show(
         ]
     else:
         parts = _r_file(read_file(file, max_bytes, max_depth), name, file)
-    click.echo("\n\n".join(parts))
+    say("\n\n".join(parts))
 
 
 def _as_read(model: LefkoMat) -> str:

@@ -1,9 +1,21 @@
 """Text for the terminal."""
 
+import os
 import re
+import sys
 from collections.abc import Collection, Sequence
 
+import click
+
 from pylefko.objects.display import one_line
+
+
+def say(text: str, err: bool = False) -> None:
+    """Print. A reader that has gone, as after ``| head``, must cost no output file and no exit code."""
+    try:
+        click.echo(text, err=err)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), (sys.stderr if err else sys.stdout).fileno())
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]], right: Collection[int] = ()) -> str:

@@ -8,6 +8,7 @@ import click
 
 from pylefko._errors import InputError
 from pylefko._progress import progress
+from pylefko.cli.text import say
 from pylefko.files.output import check_output, write_text
 from pylefko.validation.cases import find_cases, shipped_fixtures
 from pylefko.validation.judging import check
@@ -66,8 +67,8 @@ def validate(
         )
     for outcome in run.outcomes:
         if verbose or not outcome.passes(strict=True):
-            click.echo("\n  ".join([_heading(outcome), *outcome.explanation()]))
-    click.echo(run.summary())
+            say("\n  ".join([_heading(outcome), *outcome.explanation()]))
+    say(run.summary())
     reports = {"junit": junit_xml, "json": json_text, "html": html_page}
     for option, path in wanted.items():
         write_text(reports[option](run), path)
