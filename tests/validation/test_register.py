@@ -94,6 +94,15 @@ def test_a_coarse_tol_is_reported_only_if_it_accounts_for_the_pair_terms(name, t
     assert check(tmp_path / "case.rds").status is Status.FAILURE
 
 
+def test_a_lost_year_column_is_excused_only_by_an_added_label(tmp_path):
+    model = yearly_model()
+    table = pl.lambda3(model).drop(columns="year2")
+    assert check(write_case(tmp_path / "case.rds", "lambda3", {"mpm": model}, table)).status is Status.FAILURE
+    model.labels["grazed"] = True
+    for value, status in ((table.copy(), Status.KNOWN), (spoil(table), Status.FAILURE)):
+        assert check(write_case(tmp_path / "case.rds", "lambda3", {"mpm": model}, value)).status is status
+
+
 def test_rows_in_another_wrong_order_are_not_excused(tmp_path):
     model = yearly_model(patches="cab")
     for order, status in (([1, 2, 0, 3], Status.KNOWN), ([2, 1, 0, 3], Status.FAILURE)):

@@ -23,6 +23,19 @@ def means_are_miscounted(trial: Trial) -> bool:
     return False
 
 
+def has_more_labels(trial: Trial) -> bool:
+    return any("year2" in model.labels and model.labels.shape[1] > 3 for model in trial.models)
+
+
+def without_the_year_column(trial: Trial) -> Any:
+    ours = trial.result()
+    tables = ours["summaries"] if isinstance(ours, dict) else [ours]
+    for table, model in zip(tables, trial.models, strict=True):
+        if model.labels.shape[1] > 3:
+            del table["year2"]
+    return ours
+
+
 def _summed(model: LefkoMat) -> LefkoMat:
     model.A = [survival + births for survival, births in zip(model.U or [], model.F or [], strict=True)]
     return model

@@ -10,11 +10,23 @@ FAULTS = (
         ("lambda3", "lmean", "slambda3", "stablestage3", "repvalue3", "ltre3", "create_lM", "projection3"),
         condition="A matrix of `tweights` for the stage vectors of several patches. "
         "Bare matrices or a plain list; no stage frame, the default one, or two entry stages; a "
-        "patch that lacks a year.",
+        "patch that lacks a year; a `burnin` that is not below `times`.",
         wrong="An error.",
         right="The result that was asked for.",
         checked="A call that fails leaves no case, so there is nothing to compare.",
         r_code="try(lambda3(mats))",
+    ),
+    Fault(
+        "F40",
+        "Growth rates lose their years",
+        ("lambda3",),
+        condition="`labels` has a column besides `pop`, `patch` and `year2`.",
+        wrong="The table has no `year2`. A model of means with one more column is an error.",
+        right="The table with `year2`, as for any other model.",
+        checked="All other columns must match.",
+        r_code="marked <- model()\nmarked$labels$grazed <- TRUE\nlambda3(marked)  # no year2",
+        applies=building.has_more_labels,
+        explain=building.without_the_year_column,
     ),
     Fault(
         "F12",
