@@ -155,6 +155,11 @@ def test_parts_that_grow_alike_warn_once(analysis, form):
     assert sum("not unique" in str(each.message) for each in caught) == 1
 
 
+def test_parts_that_grow_alike_in_a_chain_have_one_structure(form):
+    with pytest.warns(pl.PylefkoWarning, match="one feeds another"):
+        assert pl.stablestage3(form([[0.8, 0], [0.1, 0.8]])).ravel().tolist() == [0, 1]
+
+
 @pytest.mark.parametrize("analysis", ANALYSES)
 @pytest.mark.parametrize(("rate", "words"), [(-0.1, "negative rate of -0.1"), (np.nan, "missing rate")])
 def test_a_bad_rate_is_named(rate, words, analysis, form):

@@ -29,7 +29,12 @@ def differentiable(matrices: MatrixSet, name: Callable[[int], str]) -> Dominant:
 def warn_if_tied(found: Dominant, name: Callable[[int], str]) -> None:
     if len(tied := np.flatnonzero(found.tied)):
         others = f" (and {len(tied) - 1} more)" if len(tied) > 1 else ""
+        root = found.roots[tied[0]]
         warn(
             f"The eigenvectors of {name(tied[0])}{others} are not unique: separate parts of the life cycle "
-            f"have the same growth rate, {found.roots[tied[0]]:g}. The parts were given equal shares."
+            f"have the same growth rate, {root:g}. The parts were given equal shares."
+            if found.overlap[tied[0]] > 0
+            else f"Parts of the life cycle of {name(tied[0])}{others} have the same growth rate, {root:g}, and "
+            "one feeds another. The stable structure is that of the last parts, and reproductive value that "
+            "of the first. Parts that lie side by side were given equal shares."
         )

@@ -26,7 +26,8 @@ def accuracy(result: Any) -> pd.DataFrame:
         A row for each treatment, with its labels. ``observed`` is the difference in λ (in log stochastic
         growth for the stochastic methods; a variance or a slope in those designs), ``explained`` the sum of
         the contributions, and ``residual`` what is left. Where ``observed`` is simulated, ``se`` is its
-        standard error. That simulation leaves the shared random stream alone.
+        standard error. For ``ltre3`` that simulation has a fixed seed of its own, so it does not follow
+        ``seed``, and leaves the shared random stream alone.
 
     Examples
     --------

@@ -192,11 +192,11 @@ def _notes(model: LefkoMat, method: Method, settings: Settings) -> list[str]:
     elif method.takes == "means" and len(patches_of(model.labels)) < count:
         notes.append(f"The {count} yearly matrices are compared with each other.")
     if "reference" in method.uses and method.run is not ltre_exact:
-        mean = (
-            "each year's mean over the patches"
-            if method.takes == "years"
-            else "the mean of all those compared"
-        )
+        mean = "the mean of all those compared"
+        if method.takes == "years":
+            mean = "each year's mean over the patches"
+        elif method.run is ltre_rates:
+            mean = "the matrix of the mean vital rates, which is not the mean matrix"
         notes.append(f"Reference: {settings.reference or mean}.")
     if "seed" in method.uses:
         notes.append(

@@ -24,7 +24,11 @@ def _as_array(value: Any, place: Callable[[], str]) -> Any:
         if array.dtype.kind == "O":
             array = np.where(pd.isna(array), np.nan, array).astype(float)
     except (TypeError, ValueError):
-        raise InputError(f"{place()} is not a table of numbers with rows of one length.") from None
+        hint = (
+            " It is a DataFrame with text in it. A table of results is not a model, and one of transitions "
+            "is read from its file, with pylefko.load."
+        ) * isinstance(value, pd.DataFrame)
+        raise InputError(f"{place()} is not a table of numbers with rows of one length.{hint}") from None
     return value if type(value) is not np.matrix and getattr(value, "r_attributes", None) else array
 
 

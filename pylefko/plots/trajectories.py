@@ -102,12 +102,10 @@ def _chosen(result: LefkoProj, patch: Any, pop: Any, repl: Any) -> tuple[list[st
     """Each chosen patch's name, and its sizes by replicate and time."""
     everything = population_sizes(result, "obj")
     labels = pd.DataFrame(patch_labels(result, "obj"), columns=["pop", "patch"])
-    names = [
-        title.removesuffix("patch 0") + "mean of patches"
-        if title.endswith("patch 0") and own == "0"
-        else title
-        for title, own in zip(row_titles(labels), labels["patch"], strict=True)
-    ]
+    names = row_titles(labels)
+    # The mean comes last. A patch "0" elsewhere is the user's own.
+    if len(names) > 1 and names[-1].endswith("patch 0") and labels["patch"].iloc[-1] == "0":
+        names[-1] = names[-1].removesuffix("patch 0") + "mean of patches"
     rows = _patches(labels, patch, pop)
     return [names[row] for row in rows], [_replicates(*everything[row], repl) for row in rows]
 

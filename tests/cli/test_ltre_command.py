@@ -93,3 +93,8 @@ def test_a_large_residual_points_to_the_integrated_method():
 def test_an_option_that_would_change_nothing_is_refused():
     done = run("--example", "killer_whales", "--method", "random", "--reference", "J01")
     assert (done.exit_code, "--reference does not apply to --method random" in done.output) == (2, True)
+
+
+def test_the_reference_of_vital_rates_is_not_called_the_mean():
+    done = CliRunner().invoke(main, ["ltre", "--example", "anthyllis", "--method", "rates"])
+    assert "Reference: the matrix of the mean vital rates" in done.output

@@ -63,7 +63,7 @@ def test_with_lefko3():
 )
 def test_no_rpy2(use, monkeypatch):
     monkeypatch.setitem(sys.modules, "rpy2", None)
-    with pytest.raises(pl.PylefkoError, match=r"needs rpy2.*pylefko\[r\]"):
+    with pytest.raises(pl.PylefkoError, match=r"needs rpy2.*pip install rpy2"):
         use()
 
 

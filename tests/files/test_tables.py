@@ -417,3 +417,12 @@ def test_show_describes_a_table(tmp_path):
         "2: 2-10, >20",
     ):
         assert text in output
+
+
+@pytest.mark.parametrize(("stages", "is_noted"), [("ab", False), ("abc", True)])
+def test_one_missing_rate_is_noted_only_where_it_is_unusual(stages, is_noted, tmp_path):
+    rows = [f"{start},{end},0.2" for start in stages for end in stages][1:]
+    (tmp_path / "long.csv").write_text("\n".join(["from,to,rate", *rows]), encoding="utf-8")
+    with pytest.warns(pl.AssumptionWarning) as caught:
+        pl.load(tmp_path / "long.csv")
+    assert any("no rate from 'a' to 'a'" in str(each.message) for each in caught) == is_noted

@@ -22,7 +22,7 @@ def robjects() -> Any:
     """The module ``rpy2.robjects``, with R running."""
     if importlib.util.find_spec("rpy2") is None:
         raise RUnavailableError(
-            'A live R session needs rpy2, which is not installed. Run: pip install "pylefko[r]" '
+            "A live R session needs rpy2, which is not installed. Run: pip install rpy2 "
             f"(with R older than 4.5: {_FOR_OLDER_R}). R's files can be read and written without it."
         )
     if (running := sys.modules.get("rpy2.robjects")) is not None and _is_recent(running):

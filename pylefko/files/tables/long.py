@@ -81,17 +81,18 @@ def _transitions(table: Section, number: int) -> list[Transition]:
 
 
 def _note_gaps(matrices: list[list[Transition]], names: list[str]) -> None:
-    """Where zeros are written out, a transition that is not there may have been lost."""
+    """Where nearly all is written out, a transition that is not there may have been lost."""
     full = len(names) ** 2
-    if not all(any(row.value == 0 for row in rows) or len(rows) >= full - 1 for rows in matrices):
+    nearly_all = max(full - 1, 4)  # three rates are an ordinary life cycle of two stages
+    if not all(any(row.value == 0 for row in rows) or len(rows) >= nearly_all for rows in matrices):
         return
     short = [rows for rows in matrices if len(rows) < full]
     if short and 4 * sum(map(len, matrices)) >= 3 * full * len(matrices):
         given = {(row.start, row.end) for row in short[0]}
         start, end = next((start, end) for start in names for end in names if (start, end) not in given)
         short[0][0].section.sheet.note(
-            f"Zeros are written out, but the matrix that starts in row {short[0][0].row.number} has no rate "
-            f"from {start!r} to {end!r}. Rates that are left out are taken as 0."
+            f"Most rates are written out, but the matrix that starts in row {short[0][0].row.number} has no "
+            f"rate from {start!r} to {end!r}. Rates that are left out are taken as 0."
         )
 
 
