@@ -30,10 +30,10 @@ def moments(values: Floats, weights: Floats, tol: float) -> Moments:
     shares, likeliest = weights / sum(listed), listed.index(max(listed))
     lost = 1 / sum(listed) if all(weight % 1 == 0 for weight in listed) else shares @ shares
     scale = np.sqrt(shares / (1 - lost)) if lost < 1 else np.zeros(len(weights))
-    kept = np.where(values <= tol, 0, values)
+    both = np.array([values, values * (values > tol)])
     # Measured from one year, so that a rate that never varies has deviations of exactly 0.
-    mean, kept_mean = (each[likeliest] + shares @ (each - each[likeliest]) for each in (values, kept))
-    return mean, scale[:, None] * (kept - kept_mean)
+    means = both[:, likeliest] + shares @ (both - both[:, likeliest, None])
+    return means[0], scale[:, None] * (both[1] - means[1])
 
 
 def standard_deviations(deviations: Floats) -> Floats:
@@ -91,6 +91,8 @@ class PairTerms:
             treatment.variation + reference.variation > 0
         )
         (kept,) = matters.nonzero()
+        if len(kept) == len(positions):
+            return cls(positions, treatment, reference, sign, lowest)
         return cls(positions[kept], treatment.take(kept), reference.take(kept), sign, lowest)
 
     def sides_differ(self, noise: float) -> bool:

@@ -15,12 +15,13 @@ from pylefko.kernels.matrix_set import Floats, MatrixSet, is_sparse
 from pylefko.kernels.small_noise import Moments, moments
 from pylefko.objects.arguments import absent, positions
 from pylefko.objects.groups import (
+    Patches,
     Series,
     YearWeights,
     group_means,
     mean_series,
-    patch_series,
     patches_of,
+    series_of,
     years_of,
 )
 from pylefko.objects.ltre import LefkoLTRE
@@ -65,7 +66,7 @@ class Comparison:
         return cls(model, treatments, chosen, years)
 
     @cached_property
-    def patches(self) -> dict[tuple[str, str], list[int]]:
+    def patches(self) -> Patches:
         return patches_of(self.model.labels)
 
     @cached_property
@@ -152,13 +153,14 @@ class YearlyComparison:
     @classmethod
     def of(cls, comparison: Comparison, tweights: Any, analysis: str) -> "YearlyComparison":
         labels = comparison.model.labels
-        patches = patch_series(comparison.treatments, labels, "mats", analysis)
+        each_year = years_of(labels, "mats", analysis)
+        patches = series_of(comparison.treatments, comparison.patches, each_year, labels, "mats")
         if lone := [patch for patch in patches if len(patch.years) == 1]:
             raise InputError(
                 f"{analysis} needs at least two years in each patch, but mats has only one year "
                 f"({lone[0].years[0]}) in {lone[0].name}. A deterministic LTRE needs just one."
             )
-        years = list(dict.fromkeys(years_of(labels, "mats", analysis)))
+        years = list(dict.fromkeys(each_year))
         if comparison.chosen is None:
             reference = mean_series(patches)
         elif len(comparison.chosen) == 1:

@@ -78,9 +78,9 @@ class Lefko3(Published):
     def pair_terms(self, positions: np.ndarray, treatment: Factors, reference: Factors) -> PairTerms:
         """C4: reference − treatment, which reverses the sign of −½ Δ. C5: no correlation is below 0."""
         terms = PairTerms.of(positions, treatment, reference, sign=1, lowest=0)
-        if terms.sides_differ(_NOISE):
+        if "C5" not in self._felt and terms.sides_differ(_NOISE):
             self._note("C4", True)
-            self._note("C5", "C5" in self._felt or terms.has_negative_correlation(_NOISE))
+            self._note("C5", terms.has_negative_correlation(_NOISE))
         return terms
 
     def mean_term(self, treatment: Floats, reference: Floats, elasticity: Floats, sparse: bool) -> Floats:

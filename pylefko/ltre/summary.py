@@ -10,7 +10,7 @@ from pylefko._errors import InputError, warn
 from pylefko.analysis import transitions
 from pylefko.kernels.matrix_set import Floats, Ints, MatrixSet, is_sparse
 from pylefko.objects.ltre import LefkoLTRE
-from pylefko.objects.names import stage_names
+from pylefko.objects.names import row_table
 from pylefko.objects.pairs import PairMatrices
 from pylefko.objects.rates import square_matrices
 from pylefko_compat.convert import NamedList
@@ -22,7 +22,7 @@ _PREFIXES = {"cont_mean": "means", "cont_sd": "sd", "cont_elas": "elas", "cont_c
 def summarise_ltre(result: LefkoLTRE) -> NamedList:
     if "cont_mean" not in result or "ahstages" not in result:
         raise InputError("object is not a whole lefkoLTRE: it needs the elements cont_mean and ahstages.")
-    count, stages = len(stage_names(result)), transitions.Stages(result)
+    count, stages = len(row_table(result)), transitions.Stages(result)
     parts = {name: _elements(result, name, count) for name in ("mean", "sd") if f"cont_{name}" in result}
     tables: dict[str, Any] = {"overall": _overall(result, parts)}
     for name, part in parts.items():

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from pylefko.objects.arguments import absent
 from pylefko.objects.names import column_text, label_text, listed, matrix_name
 
 Key = TypeVar("Key", bound=Hashable)
+Patches: TypeAlias = dict[tuple[str, str], list[int]]
 
 
 def grouped(keys: Iterable[Key]) -> dict[Key, list[int]]:
@@ -34,7 +35,7 @@ def _labels(labels: pd.DataFrame, name: str) -> list[str]:
     return column_text(labels, name) if name in labels else ["1"] * len(labels)
 
 
-def patches_of(labels: pd.DataFrame) -> dict[tuple[str, str], list[int]]:
+def patches_of(labels: pd.DataFrame) -> Patches:
     """The matrices of each (population, patch), in order of appearance."""
     return grouped(zip(_labels(labels, "pop"), _labels(labels, "patch"), strict=True))
 
@@ -70,8 +71,15 @@ def years_of(labels: pd.DataFrame, argument: str, analysis: str) -> list[str]:
 
 
 def patch_series(matrices: MatrixSet, labels: pd.DataFrame, argument: str, analysis: str) -> list[Series]:
-    years, series = years_of(labels, argument, analysis), []
-    for (pop, patch), members in patches_of(labels).items():
+    return series_of(matrices, patches_of(labels), years_of(labels, argument, analysis), labels, argument)
+
+
+def series_of(
+    matrices: MatrixSet, patches: Patches, years: list[str], labels: pd.DataFrame, argument: str
+) -> list[Series]:
+    """``patch_series``, for a caller that has read the labels already."""
+    series = []
+    for (pop, patch), members in patches.items():
         own = [years[member] for member in members]
         if repeats := [places for places in grouped(own).values() if len(places) > 1]:
             first, second = (matrix_name(labels, members[place]) for place in repeats[0][:2])

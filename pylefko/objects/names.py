@@ -45,6 +45,13 @@ def stage_names(obj: LefkoObject) -> list[str]:
     return column_text(obj.ahstages, "stage")
 
 
+def row_table(obj: LefkoObject) -> Any:
+    """The table that has a row for each row of the object's matrices."""
+    return next(
+        (table for name in ("hstages", "agestages") if (table := obj[name]) is not None), obj["ahstages"]
+    )
+
+
 def matrix_name(labels: pd.DataFrame | None, index: int) -> str:
     """How a message names a matrix: ``matrix 2 (pop 1, patch C, year 2004)``."""
     name = f"matrix {index + 1}"

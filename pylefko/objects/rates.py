@@ -10,7 +10,7 @@ from pylefko._errors import InputError
 from pylefko.kernels.matrix_set import Matrix, MatrixSet, is_sparse
 from pylefko.objects.arguments import described
 from pylefko.objects.model import LefkoMat
-from pylefko.objects.names import matrix_name, stage_names
+from pylefko.objects.names import matrix_name, row_table, stage_names
 
 # Subtracting F from A leaves errors of a few units in the last place of the largest rate.
 _ROUNDING = 4 * np.finfo(float).eps
@@ -88,9 +88,7 @@ def rates(model: LefkoMat, argument: str, part: str = "A", as_printed: bool = Fa
             f"{where} has {len(model[part])} matrices, but its labels have {len(model.labels)} rows."
         )
     matrices = MatrixSet.of(square_matrices(model[part], where, model.labels))
-    stages = next(
-        frame for name in ("hstages", "agestages", "ahstages") if (frame := model[name]) is not None
-    )
+    stages = row_table(model)
     if not isinstance(stages, pd.DataFrame):
         raise InputError(f"{argument}: hstages and agestages must be tables or NA, not {described(stages)}.")
     if len(stages) != matrices.size:

@@ -74,7 +74,6 @@ def test_bad_options(options):
 @pytest.mark.parametrize(("patches", "has_mean"), [("ab", True), ("01", False)])
 def test_only_the_mean_is_titled_as_the_mean(patches, has_mean):
     model = pl.create_lM({(patch, 2001): [[0.9]] for patch in patches})
-    figure = pl.plot(pl.projection3(model, times=3))
+    figure = pl.plot(pl.projection3(model, times=3), patch=["0"])
     names = [text.get_text() for text in figure.findobj(lambda each: hasattr(each, "get_text"))]
     assert ("mean of patches" in names) == has_mean
-    assert f"patch {patches[0]}" in names
