@@ -16,7 +16,7 @@ from pylefko.kernels.eigen import growth_rates
 from pylefko.kernels.matrix_set import Floats, Ints
 from pylefko.objects.arguments import absent, choice, sparse_choice
 from pylefko.objects.model import LefkoMat
-from pylefko.objects.names import column_text, listed, matrix_name
+from pylefko.objects.names import label_texts, listed, matrix_name
 from pylefko.objects.rates import rates
 from pylefko.objects.results import LefkoMatList, LefkoProj
 from pylefko_compat.convert import NamedList
@@ -69,10 +69,7 @@ def lambda3(
     found = _growth_rates(model, part)
     if model is not mpm:
         return float(found[0]) if is_one_matrix(mpm) else found
-    labels = {
-        name: column_text(model.labels, name) for name in ("pop", "patch", "year2") if name in model.labels
-    }
-    return pd.DataFrame({**labels, "lambda": found}, copy=False)
+    return pd.DataFrame({**label_texts(model.labels), "lambda": found}, copy=False)
 
 
 def _growth_rates(model: LefkoMat, part: str) -> Floats:

@@ -10,6 +10,7 @@ from pylefko._errors import warn
 from pylefko.editing.coerce import bare_model
 from pylefko.kernels.matrix_set import MatrixSet, is_sparse
 from pylefko.objects.arguments import absent, choice, flag
+from pylefko.objects.base import placeholder_table
 from pylefko.objects.groups import group_means, grouped, patches_of
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.names import matrix_name
@@ -71,17 +72,13 @@ def _model_means(model: LefkoMat, wanted: str) -> LefkoMat:
     means.ahstages = model.ahstages.copy()
     for name in ("hstages", "agestages"):
         table = model._elements.get(name)
-        means[name] = table.copy() if isinstance(table, pd.DataFrame) else _blank_table()
+        means[name] = table.copy() if isinstance(table, pd.DataFrame) else placeholder_table()
     for name in ("dataqc", "modelqc"):
         if name in model:
             means[name] = copy.deepcopy(model[name])
     if getattr(getattr(means, "dataqc", None), "dtype", None) == "boolean":
         means.dataqc = means.dataqc.astype("Int64")
     return means
-
-
-def _blank_table() -> pd.DataFrame:
-    return pd.DataFrame({"NA": pd.array([None], dtype="boolean")})
 
 
 def _warn_unless_split_adds_up(parts: dict[str, MatrixSet], labels: pd.DataFrame) -> None:

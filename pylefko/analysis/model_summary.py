@@ -7,11 +7,11 @@ import pandas as pd
 
 from pylefko._errors import InputError, warn
 from pylefko.analysis.cycles import described_breaks, unconnected_stages
-from pylefko.kernels.matrix_set import Floats, MatrixSet
+from pylefko.kernels.matrix_set import MatrixSet
 from pylefko.objects.arguments import as_list, flag
 from pylefko.objects.display import counted
 from pylefko.objects.model import LefkoMat
-from pylefko.objects.names import column_text, listed, matrix_name, model_kind, stage_names
+from pylefko.objects.names import column_text, label_texts, listed, matrix_name, model_kind, stage_names
 from pylefko.objects.rates import square_matrices
 from pylefko.objects.results import LefkoMatList
 from pylefko_compat.convert import NamedList
@@ -143,14 +143,10 @@ def _distinct(labels: pd.DataFrame, *names: str) -> int:
     return len({label for label in found if label[-1] != "NA" and not (is_mean and label[-1] == "0")})
 
 
-def _column_sums(part: MatrixSet) -> Floats:
-    return np.array([np.bincount(part.cols, weights=row, minlength=part.size) for row in part.values])
-
-
 def _survival(labels: pd.DataFrame, survival: MatrixSet) -> pd.DataFrame:
-    sums = _column_sums(survival)
+    sums = survival.column_sums()
     low, lower, median, upper, high = np.quantile(sums, [0, 0.25, 0.5, 0.75, 1], axis=1)
-    named = {name: column_text(labels, name) for name in ("pop", "patch", "year2") if name in labels}
+    named = label_texts(labels)
     spread = {"min": low, "q1": lower, "median": median, "mean": sums.mean(axis=1), "q3": upper, "max": high}
     return pd.DataFrame({"matrix": np.arange(1, len(sums) + 1), **named, **spread})
 
@@ -161,7 +157,7 @@ def _problems(model: LefkoMat, name: str, part: MatrixSet) -> list[str]:
         "a negative rate": (part.values < -_SURVIVAL_SLACK, part.cols),
     }
     if name == "U":
-        faults["survival above 1"] = (_column_sums(part) > 1 + _SURVIVAL_SLACK, np.arange(part.size))
+        faults["survival above 1"] = (part.column_sums() > 1 + _SURVIVAL_SLACK, np.arange(part.size))
     notes = []
     for fault, (bad, cols) in faults.items():
         if bad.any():

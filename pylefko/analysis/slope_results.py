@@ -10,7 +10,7 @@ from pylefko._errors import InputError
 from pylefko.analysis.slopes import Request, Slopes
 from pylefko.objects.groups import patches_of
 from pylefko.objects.model import LefkoMat
-from pylefko.objects.names import column_text, stage_names
+from pylefko.objects.names import label_texts, stage_names
 from pylefko.objects.perturbations import LefkoSens, Perturbations
 
 
@@ -49,14 +49,7 @@ def list_result(
 
 def require_alike(models: Sequence[LefkoMat], results: Sequence[Perturbations]) -> None:
     """A mean over replicates needs the same stages and the same rows in each."""
-    labels = [
-        [
-            column_text(result["labels"], name)
-            for name in ("pop", "patch", "year2")
-            if name in result["labels"]
-        ]
-        for result in results
-    ]
+    labels = [list(label_texts(result["labels"]).values()) for result in results]
     for number, model in enumerate(models):
         if stage_names(model) != stage_names(models[0]) or labels[number] != labels[0]:
             raise InputError(

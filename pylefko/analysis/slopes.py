@@ -17,7 +17,7 @@ from pylefko.kernels.eigen import Dominant, dominant
 from pylefko.kernels.matrix_set import Floats, Matrix, MatrixSet, is_sparse
 from pylefko.kernels.random import RandomStream
 from pylefko.kernels.stochastic import Run, run_both_ways
-from pylefko.objects.groups import Series, YearWeights
+from pylefko.objects.groups import Series, YearWeights, mean_matrices
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.names import listed, matrix_name
 from pylefko.objects.rates import rates
@@ -138,7 +138,6 @@ def _runs(request: Request, years: Years, whole: bool) -> Iterator[tuple[MatrixS
     series, weights = prepared(request, years, whole)
     if all(len(each.years) == 1 for each in series):
         warn(f"Each patch of {argument} has only one year, so nothing is random.")
-    means = series[0].matrices.with_values(np.array([each.matrices.values.mean(axis=0) for each in series]))
     uniforms = years.stream.uniform(years.times)
     for each in progress(series, "Patches"):
         run = run_both_ways(each.matrices, weights.draw(each, uniforms))
@@ -148,7 +147,7 @@ def _runs(request: Request, years: Years, whole: bool) -> Iterator[tuple[MatrixS
                 "out in the years drawn, so its growth rate is 0."
             )
         yield each.matrices, run
-    warn_if_tied(dominant(means), lambda index: f"the mean matrix of {series[index].name}")
+    warn_if_tied(dominant(mean_matrices(series)), lambda index: f"the mean matrix of {series[index].name}")
 
 
 def _mean_structure(run: Run) -> Floats:

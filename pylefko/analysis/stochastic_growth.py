@@ -16,7 +16,16 @@ from pylefko.kernels.matrix_set import Floats, Ints, MatrixSet
 from pylefko.kernels.random import RandomStream, stream_for
 from pylefko.kernels.stochastic import log_growth
 from pylefko.objects.arguments import absent, flag, sparse_choice, whole_number
-from pylefko.objects.groups import Series, YearWeights, grouped, mean_series, patch_series, years_of
+from pylefko.objects.groups import (
+    Series,
+    YearWeights,
+    drawing_order,
+    grouped,
+    mean_matrices,
+    mean_series,
+    patch_series,
+    years_of,
+)
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.rates import rates
 from pylefko.objects.results import LefkoMatList
@@ -104,8 +113,7 @@ def _draw(mpm: Any, times: int, tweights: Any) -> None:
 
 def mean_structures(series: list[Series]) -> Floats:
     """The stable structure of each series' mean matrix."""
-    means = np.array([each.matrices.values.mean(axis=0) for each in series])
-    return dominant(series[0].matrices.with_values(means)).right
+    return dominant(mean_matrices(series)).right
 
 
 def series_with_means(
@@ -120,12 +128,9 @@ def series_with_means(
 
 
 def draw_for_each(series: list[Series], weights: YearWeights, times: int, stream: RandomStream) -> Ints:
-    """(series, times) years. lefko3 draws for patches in text order, and then for the populations."""
-    turns = sorted(
-        range(len(series)), key=lambda k: (series[k].is_mean, f"{series[k].pop} {series[k].patch}")
-    )
+    """(series, times) years."""
     drawn = np.empty((len(series), times), dtype=np.intp)
-    for turn in turns:
+    for turn in drawing_order(series):
         drawn[turn] = weights.draw(series[turn], stream.uniform(times))
     return drawn
 

@@ -17,7 +17,15 @@ from pylefko.editing.table_rows import with_rows
 from pylefko.kernels.matrix_set import MatrixSet, is_sparse
 from pylefko.objects.arguments import absent, as_list, described, flag
 from pylefko.objects.model import LefkoMat
-from pylefko.objects.names import column, column_text, label_text, listed, matrix_name, stage_names
+from pylefko.objects.names import (
+    column,
+    column_text,
+    label_text,
+    label_texts,
+    listed,
+    matrix_name,
+    stage_names,
+)
 from pylefko.objects.rates import rates, square_matrices
 from pylefko_compat.convert import RList
 
@@ -121,9 +129,7 @@ def _new_labels(known: pd.DataFrame, count: int, given: dict[str, Any]) -> pd.Da
 
 
 def _warn_of_repeats(labels: pd.DataFrame, first_added: int) -> None:
-    texts = pd.DataFrame(
-        {name: column_text(labels, name) for name in ("pop", "patch", "year2") if name in labels}
-    )
+    texts = pd.DataFrame(label_texts(labels))
     repeats = first_added + np.flatnonzero(texts.duplicated().to_numpy()[first_added:])
     if len(repeats):
         warn(

@@ -7,8 +7,7 @@ import pandas as pd
 
 from pylefko._errors import InputError, warn
 from pylefko._memory import require_memory
-from pylefko.editing.history_tables import NEWBORN
-from pylefko.editing.model_stages import check_unique, checked_rows
+from pylefko.editing.model_stages import NEWBORN, check_unique, checked_rows
 from pylefko.kernels.matrix_set import Floats, Ints, MatrixSet
 from pylefko.objects.arguments import absent, choice, described, flag, positions
 from pylefko.objects.model import LefkoMat

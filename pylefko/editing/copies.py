@@ -11,6 +11,7 @@ from pylefko._errors import InputError
 from pylefko.editing.select import Models, _non_zero
 from pylefko.editing.stage_codes import RowLayout
 from pylefko.objects.arguments import described
+from pylefko.objects.base import placeholder_table
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.rates import square_matrices
 from pylefko.objects.results import LefkoMatList
@@ -73,6 +74,6 @@ def rearranged(made: LefkoMat, order: tuple[str, ...]) -> LefkoMat:
     """The copy as lefko3 returns it: its elements in that order, and a table where a bare NA stood for one."""
     for name in ("hstages", "agestages"):
         if made[name] is None and not isinstance(made._elements.get(name), pd.DataFrame):
-            made[name] = pd.DataFrame({"NA": pd.array([None], dtype="boolean")})
+            made[name] = placeholder_table()
     made._elements = {name: made._elements[name] for name in (*order, *made) if name in made}
     return made

@@ -4,7 +4,7 @@ from pylefko._errors import InputError, warn
 from pylefko.editing.coerce import as_model
 from pylefko.kernels.matrix_set import Matrix, is_sparse
 from pylefko.objects.model import LefkoMat
-from pylefko.objects.names import column_text, stage_names
+from pylefko.objects.names import label_texts, stage_names
 from pylefko.objects.rates import rates
 from pylefko.objects.results import LefkoDiff
 
@@ -54,7 +54,7 @@ def _subtracted(first: LefkoMat, second: LefkoMat, part: str) -> list[Matrix] | 
 
 def _warn_of_unlike_pairs(first: LefkoMat, second: LefkoMat) -> None:
     def matrices(model: LefkoMat) -> list[str]:
-        columns = [column_text(model.labels, key) for key in ("pop", "patch", "year2") if key in model.labels]
+        columns = label_texts(model.labels).values()
         return [f"({', '.join(each[row] for each in columns)})" for row in range(len(model.A))]
 
     for things, names in (("matrices", matrices), ("stages", stage_names)):

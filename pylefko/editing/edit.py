@@ -16,10 +16,9 @@ from pylefko.editing.supplement import COLUMNS, FECUNDITY_MULTIPLIER, SURVIVAL, 
 from pylefko.kernels.matrix_set import Floats, Matrix, is_sparse, sparse_matrix
 from pylefko.objects.arguments import absent, as_list, positions
 from pylefko.objects.model import LefkoMat
-from pylefko.objects.names import column_text, listed, matrix_name, stage_names
+from pylefko.objects.names import LABELS, column_text, listed, matrix_name, stage_names
 from pylefko.objects.results import LefkoMatList
 
-LABELS = ("pop", "patch", "year2")
 # lefko3 returns the elements of an edited model in this order.
 _ORDER = ("A", "U", "F", "ahstages", "hstages", "agestages", "labels", "dataqc", "matrixqc")
 

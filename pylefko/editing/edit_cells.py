@@ -6,6 +6,7 @@ import numpy as np
 
 from pylefko._errors import InputError
 from pylefko._memory import require_memory
+from pylefko.editing.model_stages import NEWBORN
 from pylefko.editing.stage_codes import RowLayout, stage_indices
 from pylefko.editing.supplement import FECUNDITY, SURVIVAL, Row
 from pylefko.kernels.matrix_set import Ints
@@ -18,7 +19,7 @@ PROXIES = ("eststage3", "eststage2", "eststage1", "estage2")
 def unborn_stage(layout: RowLayout) -> int | None:
     """The past of newborns in de Vries's form of a historical model."""
     names = column_text(layout.stageframe, "stage")
-    return names.index("AlmostBorn") if layout.previous is not None and "AlmostBorn" in names else None
+    return names.index(NEWBORN) if layout.previous is not None and NEWBORN in names else None
 
 
 def has_proxy(edit: Row) -> bool:
@@ -54,8 +55,8 @@ def _columns(layout: RowLayout, edit: Row) -> Ints:
     if unborn is None or layout.previous is None:
         return cols
     if edit["type_t12"] == FECUNDITY:
-        return layout.rows(edit["stage2"], "AlmostBorn")
-    return cols if edit["stage1"] in (None, "AlmostBorn") else cols[layout.previous[cols] != unborn]
+        return layout.rows(edit["stage2"], NEWBORN)
+    return cols if edit["stage1"] in (None, NEWBORN) else cols[layout.previous[cols] != unborn]
 
 
 def _blocks(layout: RowLayout) -> Ints:

@@ -16,7 +16,7 @@ from pylefko.objects.base import LefkoObject
 from pylefko.objects.names import label_text, listed, matrix_name
 from pylefko_compat.convert import NamedList, RArray, RList
 
-_ORDERS = {"pop": "poporder", "patch": "patchorder", "year2": "yearorder"}
+ORDERS = {"pop": "poporder", "patch": "patchorder", "year2": "yearorder"}
 
 
 def is_one_matrix(value: Any) -> bool:
@@ -65,7 +65,7 @@ def _key_labels(keys: list[Any]) -> dict[str, list[Any]]:
         return {"year2" if all(isinstance(key, Real) for key in keys) else "patch": keys}
     if lengths not in ({2}, {3}):
         raise InputError("The keys of mats must all be patches, years, (patch, year) or (pop, patch, year).")
-    return dict(zip(list(_ORDERS)[-len(keys[0]) :], map(list, zip(*keys, strict=True)), strict=True))
+    return dict(zip(list(ORDERS)[-len(keys[0]) :], map(list, zip(*keys, strict=True)), strict=True))
 
 
 def _label_column(value: Any, argument: str, count: int) -> Any:
@@ -93,7 +93,7 @@ def matrix_labels(mats: Any, count: int, poporder: Any, patchorder: Any, yearord
         if orders[name] is None or (name != "year2" and isinstance(orders[name], Real) and orders[name] == 1):
             orders[name] = keys
     labels = {
-        name: _label_column(1.0 if order is None else order, _ORDERS[name], count)
+        name: _label_column(1.0 if order is None else order, ORDERS[name], count)
         for name, order in orders.items()
     }
     if orders["year2"] is None:

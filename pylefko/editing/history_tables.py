@@ -6,12 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pylefko.editing.model_stages import Columns, given_columns
+from pylefko.editing.model_stages import NEWBORN, Columns, given_columns
 from pylefko.objects.names import column
 from pylefko.objects.r_shapes import decode, encode
 from pylefko_compat.values import NA_REAL, RVector
-
-NEWBORN = "AlmostBorn"
 
 # Where the added stage differs from 0.
 _NEWBORN_TRAITS: Columns = {

@@ -13,6 +13,7 @@ from pylefko.objects.arguments import as_list, described, positions
 from pylefko.objects.names import column, column_text, listed
 from pylefko_compat.values import NA_REAL
 
+NEWBORN = "AlmostBorn"  # the previous stage of offspring in a deVries model
 Columns = dict[str, Any]
 
 SIZES = {"": "size", "b": "size_b", "c": "size_c"}
@@ -108,7 +109,7 @@ def ahstages(columns: Columns, entry: NDArray[np.bool_]) -> pd.DataFrame:
         longer[f"original_{name}" if name in SIZES.values() else name] = values
     longer["min_age"] = np.nan_to_num(columns["min_age"])
     longer["alive"] = np.ones(count, dtype=np.int64)
-    longer["almostborn"] = np.array([name == "AlmostBorn" for name in columns["stage"]], dtype=float)
+    longer["almostborn"] = np.array([name == NEWBORN for name in columns["stage"]], dtype=float)
     return as_stageframe(longer)
 
 

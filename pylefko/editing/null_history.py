@@ -9,10 +9,12 @@ from numpy.typing import NDArray
 from pylefko._errors import InputError
 from pylefko._memory import require_memory
 from pylefko.editing.coerce import as_model
-from pylefko.editing.history_tables import NEWBORN, element_table, stage_flags, with_newborn_stage
-from pylefko.editing.model_stages import all_stage_pairs
+from pylefko.editing.copies import parts_of
+from pylefko.editing.history_tables import element_table, stage_flags, with_newborn_stage
+from pylefko.editing.model_stages import NEWBORN, all_stage_pairs
 from pylefko.kernels.matrix_set import Floats, MatrixSet, is_sparse
 from pylefko.objects.arguments import absent, flag, whole_number
+from pylefko.objects.base import placeholder_table
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.names import column_text
 from pylefko.objects.rates import rates
@@ -77,7 +79,7 @@ def _checked_parts(model: LefkoMat, devries: bool) -> dict[str, MatrixSet]:
     if model.hstages is not None or model.agestages is not None:
         kind = "age-by-stage" if model.hstages is None else "historical already"
         raise InputError(f"mpm must be an ahistorical model, but it is {kind}.")
-    names = "AUF" if devries or (model.U is not None and model.F is not None) else "A"
+    names = "AUF" if devries else parts_of(model)
     parts = {name: rates(model, "mpm", name) for name in names}
     if devries and NEWBORN in column_text(model.ahstages, "stage"):
         raise InputError(f"mpm has a stage named {NEWBORN}, which format 2 needs for itself. Rename it.")
@@ -87,7 +89,7 @@ def _checked_parts(model: LefkoMat, devries: bool) -> dict[str, MatrixSet]:
 def _no_agestages(model: LefkoMat) -> pd.DataFrame:
     """lefko3 keeps the model's own placeholder, as a table."""
     own = model._copied("agestages").get("agestages")
-    return own if isinstance(own, pd.DataFrame) else pd.DataFrame({"NA": pd.array([None], dtype="boolean")})
+    return own if isinstance(own, pd.DataFrame) else placeholder_table()
 
 
 def _require_room(parts: dict[str, MatrixSet], sparse: bool, err_check: bool) -> None:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from pylefko._errors import AssumptionWarning, InputError, warn
 from pylefko.editing.create import create_lM
+from pylefko.editing.given_matrices import ORDERS
 from pylefko.editing.model_stages import check_unique
 from pylefko.files.orientation import MOST_SURVIVAL, warn_if_transposed
 from pylefko.files.tables.stage_table import as_stage_table
@@ -18,7 +19,6 @@ from pylefko.objects.model import LefkoMat
 from pylefko.objects.names import column_text, label_text, listed, matrix_name
 from pylefko.objects.rates import rates, square_matrices
 
-_ORDERS = {"pop": "poporder", "patch": "patchorder", "year2": "yearorder"}
 # How the rows of historical and of age-by-stage matrices are named.
 _PAIR = re.compile(r"st2: (.+?)  st1: (.+)")
 _AGED = re.compile(r"(.+)  age (\d+)")
@@ -65,7 +65,7 @@ def assemble(
         rates(bare, source, part)
 
     frame = _completed(table, parts, row_stages, notes)
-    orders: dict[str, Any] = {_ORDERS[name]: labels[name].tolist() for name in labels.columns}
+    orders: dict[str, Any] = {ORDERS[name]: labels[name].tolist() for name in labels.columns}
     entry = frame["stage"][frame["entrystage"] == 1].tolist()
     model = create_lM(list(parts["A"]), frame, entrystage=entry, **orders, **layout)
     if len(parts) > 1:
@@ -86,7 +86,7 @@ def assemble(
 def _typed(labels: pd.DataFrame | None, count: int, source: str) -> pd.DataFrame:
     """Years become numbers, as lefko3 has them, if that changes the spelling of none."""
     typed = pd.DataFrame(index=range(count))
-    for name in _ORDERS:
+    for name in ORDERS:
         if labels is not None and name in labels:
             typed[name] = labels[name].tolist()
     if "year2" in typed and all(re.fullmatch(r"0|-?[1-9]\d{0,8}", y) for y in column_text(typed, "year2")):

@@ -5,12 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pylefko.objects.names import label_text
+from pylefko.objects.names import LABELS, label_text
 
 Cell = str | int | float | bool | None
 Row = list[Cell]
-
-LABELS = ("pop", "patch", "year2")
 
 
 def frame_rows(frame: pd.DataFrame) -> list[Row]:

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from pylefko._errors import InputError
+from pylefko.editing.copies import parts_of
 from pylefko.editing.model_stages import check_unique
-from pylefko.files.cells import LABELS, Cell, Row, frame_rows
+from pylefko.files.cells import Cell, Row, frame_rows
 from pylefko.kernels.matrix_set import Floats, Ints, MatrixSet, is_sparse
 from pylefko.objects.model import LefkoMat
-from pylefko.objects.names import column, column_text, label_text, matrix_name, stage_names
+from pylefko.objects.names import LABELS, column, column_text, label_text, matrix_name, stage_names
 from pylefko.objects.rates import rates
 
 # Up to this many stages, a long table lists the zeros too.
@@ -29,8 +30,7 @@ class Contents:
 
     @classmethod
     def of(cls, model: LefkoMat) -> Self:
-        split = "AUF" if model.U is not None and model.F is not None else "A"
-        parts = {part: rates(model, "obj", part, as_printed=True) for part in split}
+        parts = {part: rates(model, "obj", part, as_printed=True) for part in parts_of(model)}
         own = {name: column(model.labels, name).array for name in LABELS if name in model.labels}
         labels = pd.DataFrame(own or {"year2": range(1, len(model.A) + 1)})
         spelt = pd.DataFrame({name: column_text(labels, name) for name in labels.columns})

@@ -106,6 +106,10 @@ class MatrixSet:
     def mean(self) -> Self:
         return self.with_values(self.values.mean(axis=0))
 
+    def column_sums(self) -> Floats:
+        """(matrices, size)."""
+        return np.array([np.bincount(self.cols, row, self.size) for row in self.values])
+
     def aligned(self, other: Self) -> tuple[Self, Self]:
         """Both sets on the elements that either uses."""
         both = self._merged(

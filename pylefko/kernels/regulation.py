@@ -82,7 +82,7 @@ class _Dependent:
         self.rest = matrices.with_values(matrices.values.copy())
         self.rest.values[:, elements] = 0
         if regulation.survival is not None:
-            fixed = np.array([np.bincount(matrices.cols, row, matrices.size) for row in regulation.survival])
+            fixed = matrices.with_values(regulation.survival).column_sums()
             self._all_survival = fixed[:, self._cols[self._col_starts]]
             self._own_survival = regulation.survival[:, elements]
 

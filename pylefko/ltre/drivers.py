@@ -76,7 +76,7 @@ def drivers(result: LefkoLTRE | Decomposition, top: int) -> list[Drivers]:
     for name, rows in treatment_tables(result):
         sums: Any = rows.groupby("part")["contribution"].sum() if "part" in rows else {}
         totals = {
-            word: float(sums.get(part, 0)) for part, word in PART_WORDS.items() if part in _parts(result)
+            word: float(sums.get(part, 0)) for part, word in PART_WORDS.items() if part in held_parts(result)
         }
         sizes = rows["contribution"].abs().to_numpy()
         order = np.argsort(-sizes, kind="stable")[:top]
@@ -88,5 +88,5 @@ def drivers(result: LefkoLTRE | Decomposition, top: int) -> list[Drivers]:
     return found
 
 
-def _parts(result: LefkoLTRE | Decomposition) -> set[str]:
+def held_parts(result: LefkoLTRE | Decomposition) -> set[str]:
     return set(result) if isinstance(result, LefkoLTRE) else set(result.contributions.get("part", ()))

@@ -16,10 +16,10 @@ from pylefko.kernels.random import RandomStream, stream_for
 from pylefko.ltre.accuracy import accuracy
 from pylefko.objects.arguments import described, number
 from pylefko.objects.intervals import LTREIntervals
+from pylefko.objects.names import LABELS
 from pylefko.objects.results import LefkoMatList
 
 _Result = TypeVar("_Result")
-_LABELS = ("pop", "patch", "year2")
 _MEASURES = ["observed", "explained", "residual", "se"]
 
 
@@ -149,9 +149,7 @@ def _mean_observed(runs: list[_Run]) -> pd.DataFrame:
 def _percentiles(frames: list[pd.DataFrame], labels: list[str], level: float) -> pd.DataFrame:
     """A term that a replicate does not list, as sparse results do with zeros, contributes 0 there."""
     stacked = pd.concat(frames, ignore_index=True)
-    keys = [
-        name for name in stacked.columns if name in (*labels, *_LABELS) or stacked[name].dtype.kind != "f"
-    ]
+    keys = [name for name in stacked.columns if name in (*labels, *LABELS) or stacked[name].dtype.kind != "f"]
     replicate = np.repeat(np.arange(len(frames)), list(map(len, frames)))
     terms = stacked.groupby(keys, sort=False, dropna=False, observed=True).ngroup().to_numpy()
     values = np.zeros((len(frames), terms.max(initial=-1) + 1))

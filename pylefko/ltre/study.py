@@ -21,7 +21,7 @@ from pylefko.ltre.regression import ltre_regression
 from pylefko.ltre.vital_rates import ltre_rates
 from pylefko.objects.groups import patches_of
 from pylefko.objects.model import LefkoMat
-from pylefko.objects.names import column_text, listed, telling_labels
+from pylefko.objects.names import label_texts, listed, telling_labels
 from pylefko.objects.rates import rates
 from pylefko.objects.results import LefkoMatList
 
@@ -58,11 +58,7 @@ class Method:
 
 
 def _by_labels(model: LefkoMat) -> Any:
-    varying = [
-        name
-        for name in ("pop", "patch", "year2")
-        if name in model.labels and len(set(column_text(model.labels, name))) > 1
-    ]
+    varying = [name for name, texts in label_texts(model.labels).items() if len(set(texts)) > 1]
     return ltre_factorial(model, varying)
 
 

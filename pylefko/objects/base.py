@@ -17,6 +17,11 @@ def is_placeholder(value: Any) -> bool:
     return value is None or value is pd.NA or getattr(value, "shape", None) == (0,)
 
 
+def placeholder_table() -> pd.DataFrame:
+    """The table of one NA that lefko3 stores for hstages or agestages where they do not apply."""
+    return pd.DataFrame({"NA": pd.array([None], dtype="boolean")})
+
+
 def _copy_of(value: Any) -> Any:
     if isinstance(value, pd.DataFrame):
         # From pandas 3 on, a shallow copy is copied in full when either side is changed.

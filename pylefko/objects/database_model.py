@@ -10,6 +10,7 @@ import pandas as pd
 
 from pylefko._errors import InputError
 from pylefko.kernels.matrix_set import Floats
+from pylefko.objects.base import placeholder_table
 from pylefko.objects.database_shapes import members
 from pylefko.objects.groups import grouped
 from pylefko.objects.model import LefkoMat
@@ -116,9 +117,8 @@ def model_of(
         U=list(U) if split else None,
         F=list(births) if split else None,
         ahstages=_stage_frame(records[0], (births > 0).any(axis=0)),
-        # As in lefko3, a table of one NA stands for none.
-        hstages=pd.DataFrame({"NA": pd.array([None], dtype="boolean")}),
-        agestages=pd.DataFrame({"NA": pd.array([None], dtype="boolean")}),
+        hstages=placeholder_table(),
+        agestages=placeholder_table(),
         labels=labels,
         matrixqc=np.array(counts) if split else pd.array([np.count_nonzero(A), None, len(A)], dtype="Int64"),
         dataqc=pd.array([None, None], dtype="boolean"),

@@ -97,6 +97,17 @@ def mean_series(series: Sequence[Series]) -> Series:
     return Series(series[0].pop, "0", list(years), series[0].matrices.with_values(means), is_mean=True)
 
 
+def mean_matrices(series: Sequence[Series]) -> MatrixSet:
+    """Each series' mean over its years."""
+    return series[0].matrices.with_values(np.array([each.matrices.values.mean(axis=0) for each in series]))
+
+
+def drawing_order(series: Sequence[Series]) -> list[int]:
+    """lefko3 draws years for the patches in text order, and then for the means."""
+    keys = [(each.is_mean, f"{each.pop} {each.patch}") for each in series]
+    return sorted(range(len(series)), key=keys.__getitem__)
+
+
 class YearWeights:
     """``tweights``: a weight for each year in order of appearance, or a Markov chain read by columns."""
 

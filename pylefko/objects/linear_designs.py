@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from pylefko._memory import require_memory
-from pylefko.kernels.matrix_set import Floats, Ints, Matrix, is_sparse, sparse_matrix
+from pylefko.kernels.matrix_set import Floats, Ints, Matrix, is_sparse
 from pylefko.objects.arguments import flag
 from pylefko.objects.designs import Decomposition
 from pylefko.objects.names import stage_names
+from pylefko.objects.pairs import pair_matrix
 
 _CANCELLED = 1e-13  # a total this small beside its terms is rounding error
 
@@ -105,12 +106,7 @@ class RandomLTRE(Decomposition):
         places, side, count = cols * size + rows, size**2, len(rows)
         needed = 8 * (7 * count**2 + 3 * side if sparse else 2 * side**2 + count**2)
         self._require(needed, f"A matrix of pairs, {side} by {side},")
-        values = self._products(weights)
-        if sparse:
-            return sparse_matrix(values.ravel(), np.tile(places, count), np.repeat(places, count), side)
-        matrix = np.zeros((side, side))
-        matrix[np.ix_(places, places)] = values
-        return matrix
+        return pair_matrix(self._products(weights), places, side, sparse)
 
     @staticmethod
     def _require(needed: int, what: str) -> None:

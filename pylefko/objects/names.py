@@ -8,6 +8,8 @@ import pandas as pd
 
 from pylefko.objects.base import LefkoObject
 
+LABELS = ("pop", "patch", "year2")
+
 
 def label_text(value: Any) -> str:
     """A label as R's ``as.character`` spells it, so that 2003, 2003.0 and "2003" are one label."""
@@ -32,6 +34,11 @@ def column(frame: pd.DataFrame, name: str) -> pd.Series:
 
 def column_text(frame: pd.DataFrame, name: str) -> list[str]:
     return list(map(label_text, column(frame, name).tolist()))
+
+
+def label_texts(labels: pd.DataFrame) -> dict[str, list[str]]:
+    """Those of ``LABELS`` that the table has, as text."""
+    return {name: column_text(labels, name) for name in LABELS if name in labels}
 
 
 def stage_names(obj: LefkoObject) -> list[str]:

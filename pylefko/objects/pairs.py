@@ -7,10 +7,21 @@ from typing import Any
 import numpy as np
 
 from pylefko._errors import InputError
-from pylefko.kernels.matrix_set import Floats, Ints, sparse_matrix
+from pylefko.kernels.matrix_set import Floats, Ints, Matrix, sparse_matrix
 from pylefko.kernels.small_noise import TERMS, PairTerms, Term
 
 _MOST_BYTES = 4 * 2**30
+
+
+def pair_matrix(values: Floats, places: Ints, side: int, sparse: bool) -> Matrix:
+    """A matrix over all pairs of elements, from the values for the pairs among ``places``."""
+    if sparse:
+        return sparse_matrix(
+            values.T.ravel(), np.tile(places, len(places)), np.repeat(places, len(places)), side
+        )
+    matrix = np.zeros((side, side))
+    matrix[np.ix_(places, places)] = values
+    return matrix
 
 
 class PairSet:
@@ -53,16 +64,8 @@ class PairMatrices(Sequence[Any]):
                 f"One cont_{self._term} matrix of this result, {side} by {side}, would take "
                 f"{needed / 2**30:.1f} GB to build. summary() and to_frame() give its sums without that."
             )
-        values = patch.whole(self._term)
-        if self._pairs.sparse:
-            matrix = sparse_matrix(
-                values.T.ravel(), np.tile(places, len(places)), np.repeat(places, len(places)), side
-            )
-            matrix.data.flags.writeable = False
-        else:
-            matrix = np.zeros((side, side))
-            matrix[np.ix_(places, places)] = values
-            matrix.flags.writeable = False
+        matrix = pair_matrix(patch.whole(self._term), places, side, self._pairs.sparse)
+        (matrix.data if self._pairs.sparse else matrix).flags.writeable = False
         return matrix
 
     def signed_sums(self) -> tuple[Floats, Floats]:

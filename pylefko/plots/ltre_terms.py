@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pylefko._errors import InputError
-from pylefko.ltre.drivers import PART_WORDS, row_names
+from pylefko.ltre.drivers import PART_WORDS, held_parts, row_names
 from pylefko.objects.arguments import absent, as_list, choice
 from pylefko.objects.designs import Decomposition
 from pylefko.objects.intervals import LTREIntervals
@@ -122,7 +122,7 @@ def first_panels(chosen: list[Treatment], each: int = 1) -> tuple[list[Treatment
 
 def parts_of(result: Result, part: Any = None) -> list[str]:
     """The result's parts that ``part`` names, or else all of them."""
-    held = set(result) if isinstance(result, LefkoLTRE) else set(result.contributions.get("part", ()))
+    held = held_parts(result)
     parts = [name for name in PART_WORDS if name in held] or ["cont_mean"]
     if absent(part):
         return parts

@@ -15,7 +15,7 @@ from pylefko._progress import progress
 from pylefko.ltre.study import Study
 from pylefko.ltre.study_tables import TextTable, short_tables
 from pylefko.objects.model import LefkoMat
-from pylefko.objects.names import label_text
+from pylefko.objects.names import LABELS, label_text
 from pylefko.plots.dispatch import kinds, plot
 from pylefko.plots.style import offscreen
 
@@ -132,11 +132,7 @@ def _contributions(frame: pd.DataFrame) -> Iterator[Html]:
             f"The largest {_MOST_ROWS:,} of {len(shown):,} contributions. A .csv or .xlsx output holds all"
         )
         shown = shown.loc[shown["contribution"].abs().nlargest(_MOST_ROWS).index].sort_index()
-    numbers = [
-        at
-        for at, name in enumerate(shown)
-        if shown[name].dtype.kind == "f" and name not in ("pop", "patch", "year2")
-    ]
+    numbers = [at for at, name in enumerate(shown) if shown[name].dtype.kind == "f" and name not in LABELS]
     rows = (
         [
             "" if pd.isna(value) else f"{value:.6g}" if at in numbers else label_text(value)

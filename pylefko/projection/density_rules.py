@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pylefko._errors import InputError
+from pylefko.editing.model_stages import NEWBORN
 from pylefko.editing.stage_codes import RowLayout
 from pylefko.kernels.matrix_set import Ints, MatrixSet
 from pylefko.kernels.regulation import ADDITIVE, CEILING, LOGISTIC, Rule
@@ -17,7 +18,6 @@ from pylefko.projection.row_values import one_or_each
 
 _COLUMNS = ("stage3", "stage2", "style", "alpha", "beta", "time_delay", "type")
 _FECUNDITY = 2
-_NEWBORN = "AlmostBorn"  # the previous stage of offspring in a deVries model
 
 
 def density_tables(density: Any, count: int) -> list[pd.DataFrame]:
@@ -54,7 +54,7 @@ class _Transitions:
     def __init__(self, model: LefkoMat, matrices: MatrixSet) -> None:
         self._layout, self._matrices = RowLayout.of(model), matrices
         self._names = column_text(self._layout.stageframe, "stage")
-        self._is_devries = self._layout.previous is not None and _NEWBORN in self._names
+        self._is_devries = self._layout.previous is not None and NEWBORN in self._names
 
     def _stage(self, value: Any) -> Any:
         """A stage's name, which may have been given as its number."""
@@ -72,7 +72,7 @@ class _Transitions:
         """The rows that the transition leads to, and the columns that it leaves."""
         stage2, stage1, is_birth = entry["stage2"], entry.get("stage1"), entry["type"] == _FECUNDITY
         if self._is_devries and entry.get("type_t12") == _FECUNDITY:
-            stage1 = _NEWBORN
+            stage1 = NEWBORN
         # In a Leslie model the stage says it all.
         age = None if self._layout.is_leslie and not absent(stage2) else entry.get("age2")
         cols = self._rows(stage2, stage1, age)
@@ -80,7 +80,7 @@ class _Transitions:
         rows = self._rows(entry["stage3"], previous, name="stage3")
         others = rows
         if self._is_devries:
-            others = self._rows(entry["stage3"], _NEWBORN, name="stage3")
+            others = self._rows(entry["stage3"], NEWBORN, name="stage3")
         elif (ages := self._layout.age) is not None and not self._layout.is_leslie:
             rows, others = rows[ages[rows] > ages.min()], rows[ages[rows] == ages.min()]
         # The type tells survival from birth where the model has both. It is often left at its default.

@@ -18,6 +18,7 @@ from pylefko.kernels.matrix_set import Floats, Ints, MatrixSet
 from pylefko.kernels.random import RandomStream, stream_for
 from pylefko.kernels.regulation import RICKER, USHER, Regulation, project_regulated
 from pylefko.objects.arguments import absent, flag, number, sparse_choice, whole_number
+from pylefko.objects.base import placeholder_table
 from pylefko.objects.groups import Series
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.names import listed
@@ -289,7 +290,7 @@ def _result(
     elements |= model._copied("ahstages", "hstages", "agestages")
     for name in ("hstages", "agestages"):
         if not isinstance(elements.setdefault(name, None), pd.DataFrame):
-            elements[name] = pd.DataFrame({"NA": pd.array([None], "boolean")})
+            elements[name] = placeholder_table()
     elements["control"] = np.array([request.nreps, request.times], dtype=np.int32)
     if request.density is not None:
         elements["density"] = pd.DataFrame()  # lefko3 keeps only this mark of the table

@@ -9,7 +9,7 @@ from pylefko._errors import InputError
 from pylefko.kernels.matrix_set import Ints, MatrixSet
 from pylefko.kernels.random import RandomStream
 from pylefko.objects.arguments import as_list
-from pylefko.objects.groups import Series, YearWeights, mean_series, patch_series, patches_of
+from pylefko.objects.groups import Series, YearWeights, drawing_order, mean_series, patch_series, patches_of
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.names import column_text, label_text, listed
 from pylefko.objects.rates import rates
@@ -72,11 +72,10 @@ def cycled_years(series: list[Series], year: Any, times: int) -> Ints:
 def drawn_years(
     model: LefkoMat, series: list[Series], tweights: Any, times: int, nreps: int, stream: RandomStream
 ) -> Ints:
-    """(times, series × replicates) places of years. lefko3 draws for patches in text order, then for means."""
+    """(times, series × replicates) places of years."""
     weights = YearWeights(tweights, column_text(_yearly_labels(model), "year2"))
     smallest = np.min_scalar_type(max(len(each.years) for each in series))
     drawn = np.empty((len(series), nreps, times), dtype=smallest)
-    turns = sorted((each.is_mean, f"{each.pop} {each.patch}", k) for k, each in enumerate(series))
-    for *_, turn in turns:
+    for turn in drawing_order(series):
         drawn[turn] = weights.draw(series[turn], stream.uniform(nreps * times).reshape(nreps, times))
     return np.ascontiguousarray(drawn.reshape(-1, times).T)

@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 
 from pylefko._errors import InputError
-from pylefko.files.cells import LABELS
 from pylefko.kernels.matrix_set import is_sparse
-from pylefko.objects.names import label_text, listed
+from pylefko.objects.names import LABELS, label_text, listed
 
 Keys = tuple[str | int, ...]
 

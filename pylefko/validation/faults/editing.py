@@ -9,14 +9,15 @@ import numpy as np
 from pylefko.editing.copies import each_model, parts_of
 from pylefko.editing.edit import edit_rows
 from pylefko.editing.edit_cells import PROXIES, has_proxy, unborn_stage
+from pylefko.editing.model_stages import NEWBORN
 from pylefko.editing.select import _non_zero
 from pylefko.editing.stage_codes import RowLayout, stage_indices
 from pylefko.editing.supplement import FECUNDITY_MULTIPLIER, SURVIVAL, Row
-from pylefko.kernels.matrix_set import is_sparse
 from pylefko.objects.arguments import as_list
 from pylefko.objects.model import LefkoMat
 from pylefko.objects.names import column_text, stage_names
 from pylefko.validation.faults.trial import Trial
+from pylefko.validation.residues import dense
 
 
 def _models(value: Any) -> list[LefkoMat]:
@@ -101,18 +102,14 @@ def stages_are_misnumbered(trial: Trial) -> bool:
     )
 
 
-def _dense(matrix: Any) -> Any:
-    return matrix.toarray() if is_sparse(matrix) else np.asarray(matrix)
-
-
 def _require_same_rates(made: LefkoMat, given: LefkoMat) -> None:
     """Every rate must still lie between the stages that it lay between."""
     rows = {name: at for at, name in enumerate(stage_names(made))}
     moved = [rows[name] for name in stage_names(given)]
     for part in parts_of(given):
         for wide, old in zip(made[part], given[part], strict=True):
-            kept = _dense(wide)[np.ix_(moved, moved)]
-            if not np.array_equal(kept, _dense(old), equal_nan=True) or _non_zero([wide]) != _non_zero([old]):
+            kept = dense(wide)[np.ix_(moved, moved)]
+            if not np.array_equal(kept, dense(old), equal_nan=True) or _non_zero([wide]) != _non_zero([old]):
                 raise ValueError("pylefko has moved a rate")
 
 
@@ -152,7 +149,7 @@ def splits_de_vries(trial: Trial) -> bool:
 def with_births_as_survival(trial: Trial) -> Any:
     def repair(made: LefkoMat, _: LefkoMat, given: LefkoMat) -> None:
         newborn = np.zeros((made.A[0].shape[0], 1))
-        newborn[RowLayout.of(given).rows(previous="AlmostBorn")] = 1
+        newborn[RowLayout.of(given).rows(previous=NEWBORN)] = 1
         for index in range(len(given.A), len(made.A)):
             missed = made["F"][index] * newborn
             made["U"][index], made["F"][index] = made["U"][index] + missed, made["F"][index] - missed

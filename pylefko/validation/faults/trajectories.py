@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pylefko.editing.model_stages import NEWBORN
 from pylefko.editing.stage_codes import RowLayout
 from pylefko.kernels.matrix_set import Floats
 from pylefko.kernels.random import RandomStream
@@ -110,7 +111,7 @@ def _start_is_misplaced(trial: Trial) -> bool:
 
 def rows_are_misplaced(trial: Trial) -> bool:
     model = trial.models[0]
-    is_devries = model.hstages is not None and "AlmostBorn" in column_text(model.ahstages, "stage")
+    is_devries = model.hstages is not None and NEWBORN in column_text(model.ahstages, "stage")
     return _start_is_misplaced(trial) or (
         bool(_tables(trial)) and (is_devries or model.agestages is not None)
     )
