@@ -76,8 +76,6 @@ def summary(object: Any, *args: Any, **kwargs: Any) -> Any:
     if method is None:
         kinds = listed(kind.__name__ for kind in _METHODS)
         raise InputError(f"object must be one of {kinds}, not {described(object)}.")
-    if not args and not kwargs:
-        return method(object)
     signature = inspect.signature(method)
     try:
         signature.bind(object, *args, **kwargs)

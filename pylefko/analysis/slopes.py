@@ -71,11 +71,11 @@ def sensitivities(request: Request) -> Slopes:
             for _, run in _runs(request, request.years, whole=True)
         )
     whole, by_stage = [], []
+    present = None if model.hstages is None else pair_stages(model)[0]
     for slopes, structure in found:
         whole.append(_stored(slopes, as_sparse))
-        if model.hstages is not None:
-            present, count = pair_stages(model)[0], len(model.ahstages)
-            summed = perturbations.sensitivities_by_stage(slopes, structure, present, count)
+        if present is not None:
+            summed = perturbations.sensitivities_by_stage(slopes, structure, present, len(model.ahstages))
             by_stage.append(_stored(summed, as_sparse))
     return whole, by_stage or None
 

@@ -54,7 +54,6 @@ class Blocks:
         # The structures at some of the rescalings, and at the end, as the latest run left them.
         last = len(self._turns) - 1
         self._marks = dict.fromkeys(range(last, -1, -1 - last // _MOST_MARKS), np.empty(0))
-        self._ends = np.empty(self._shape)
 
     def fill(self, starts: Floats) -> NDArray[np.bool_]:
         """Run each path from its start (paths, size). Returns the paths whose blocks were made to join."""
@@ -64,7 +63,7 @@ class Blocks:
             self._run(firsts, is_rerun=run > 0)
             if (joined := self._are_joined(firsts, _ROUNDING)).all():
                 return joined
-            ends = self._ends[:, :-1]
+            ends = self._ends()
             if run and np.abs(ends - firsts[:, 1:]).max(axis=(1, 2))[~joined].min() > _HOPELESS:
                 break
             firsts[:, 1:] = ends
@@ -74,8 +73,12 @@ class Blocks:
         self._run(firsts)
         return self._are_joined(firsts, _UNDERFLOW)
 
+    def _ends(self) -> Floats:
+        """Where each block but the last has ended."""
+        return self._marks[len(self._turns) - 1][:, :-1]
+
     def _are_joined(self, firsts: Floats, gap: float) -> NDArray[np.bool_]:
-        return _are_close(firsts[:, 1:], self._ends[:, :-1], gap)
+        return _are_close(firsts[:, 1:], self._ends(), gap)
 
     def _run(self, firsts: Floats, is_rerun: bool = True) -> None:
         """Step all blocks from their starts, but stop where all have rejoined the run before."""
@@ -99,7 +102,6 @@ class Blocks:
                 if is_rerun and all(_are_close(mark[:, k:], old[:, k:], _ROUNDING).all() for k in (-1, 0)):
                     return
                 self._marks[index] = mark
-        self._ends = mark
 
     def _chained(self, starts: Floats, chosen: NDArray[np.bool_]) -> Floats:
         """The start of each block of the chosen paths, from the products of the blocks before it."""

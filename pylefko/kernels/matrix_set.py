@@ -14,8 +14,6 @@ Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.intp]
 Matrix: TypeAlias = Any  # a NumPy array or a SciPy sparse array
 
-_CELLS_TO_COPY = 2**15  # so few are copied sooner than they are visited matrix by matrix
-
 
 def is_sparse(matrix: Any) -> bool:
     # SciPy is imported only when it is needed: it would double the time of `import pylefko`.
@@ -63,10 +61,6 @@ class MatrixSet:
         size = matrices[0].shape[0]
         if any(map(is_sparse, matrices)):
             return cls._merged(size, [_stored(matrix) for matrix in matrices])
-        if len(matrices) * size**2 <= _CELLS_TO_COPY:
-            stack = np.array(matrices, dtype=float)
-            cols, rows = np.nonzero(stack.any(axis=0).T)
-            return cls(size, rows, cols, stack.reshape(len(stack), -1).take(rows * size + cols, axis=1))
         mask = np.zeros((size, size), dtype=bool, order="F")
         for matrix in matrices:
             mask |= np.asarray(matrix) != 0
@@ -96,9 +90,7 @@ class MatrixSet:
 
     def with_values(self, values: Floats) -> Self:
         """Other matrices on the same elements, a row of ``values`` each."""
-        return type(self)(
-            self.size, self.rows, self.cols, values if values.ndim == 2 else np.atleast_2d(values)
-        )
+        return type(self)(self.size, self.rows, self.cols, np.atleast_2d(values))
 
     def take(self, indices: Sequence[int] | Ints) -> Self:
         return self.with_values(self.values[np.asarray(indices, dtype=np.intp)])

@@ -52,11 +52,13 @@ def _bands(rows: Ints, cols: Ints, size: int) -> Iterator[tuple[slice, Ints | sl
 
     A band's outer products add up in one matrix product, and a sparse model wastes little of that.
     """
+    if not len(rows):
+        return
     if len(rows) > _DENSE_SHARE * size**2:
         yield slice(None), slice(None), slice(None), rows * size + cols
         return
     order = np.argsort(rows, kind="stable")
-    for elements in np.split(order, np.flatnonzero(np.diff(rows[order] // _BAND)) + 1) if len(rows) else []:
+    for elements in np.split(order, np.flatnonzero(np.diff(rows[order] // _BAND)) + 1):
         top, (used, places) = rows[elements[0]], np.unique(cols[elements], return_inverse=True)
         yield slice(top, rows[elements[-1]] + 1), used, elements, (rows[elements] - top) * len(used) + places
 

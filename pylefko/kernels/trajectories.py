@@ -63,14 +63,12 @@ def project(
     totals = np.empty((times + 1, paths))
     counts[0], totals[0] = start, start.sum()
     length = min(_CHUNK_STEPS, max(2, _CHUNK_CELLS // (paths * live.size)))
-    step, ones, spare = (
-        stepper(operators(live), series, paths),
-        np.ones(live.size),
-        np.empty((length, paths, live.size)),
-    )
-    current, firsts = np.tile(start[kept], (paths, 1)), matrix_numbers(0 * years[0], len(live), series)
+    step = stepper(operators(live), series, paths)
+    ones, spare = np.ones(live.size), np.empty((length, paths, live.size))
+    current = np.tile(start[kept], (paths, 1))
     for first in watch(range(0, times, length)):
-        numbers, span = years[first : first + length] + firsts, slice(first + 1, first + 1 + length)
+        numbers = matrix_numbers(years[first : first + length], len(live), series)
+        span = slice(first + 1, first + 1 + length)
         chunk = spare[: len(numbers)] if is_trimmed else counts[span]
         for turn, out in zip(numbers, chunk, strict=True):
             step(current, turn, out)

@@ -83,7 +83,7 @@ def rates(model: LefkoMat, argument: str, part: str = "A", as_printed: bool = Fa
     where = argument if part == "A" else f"{argument}.{part}"
     if not isinstance(model[part], Sequence | np.ndarray):
         raise InputError(f"{where} must be a list of matrices, not {described(model[part])}.")
-    if len(model[part]) != len(model["labels"]):
+    if len(model[part]) != len(model.labels):
         raise InputError(
             f"{where} has {len(model[part])} matrices, but its labels have {len(model.labels)} rows."
         )

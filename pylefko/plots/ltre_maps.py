@@ -8,7 +8,7 @@ from pylefko.kernels.matrix_set import Matrix, sparse_matrix
 from pylefko.ltre.drivers import PART_WORDS
 from pylefko.objects.arguments import absent
 from pylefko.objects.ltre import PAIR_PARTS
-from pylefko.objects.names import stage_names
+from pylefko.objects.names import row_table, stage_names
 from pylefko.plots.heat import heat_maps
 from pylefko.plots.ltre_terms import (
     Result,
@@ -68,7 +68,7 @@ def _matrix(treatment: Treatment, parts: list[str]) -> Matrix:
         .groupby(["col", "row"], as_index=False)["contribution"]
         .sum()
     )
-    size = len(stage_names(treatment.result))
+    size = len(row_table(treatment.result))
     return sparse_matrix(
         cells["contribution"].to_numpy(), cells["row"].to_numpy(), cells["col"].to_numpy(), size
     )
