@@ -6,15 +6,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from pylefko._errors import InputError
 from pylefko._parallel import check_executor, for_replicates
 from pylefko.analysis.slope_results import list_result, mean_result, model_result, require_alike
 from pylefko.analysis.slopes import Request, Slopes, Years, elasticities, prepared, sensitivities
 from pylefko.analysis.stochastic_growth import warn_of_unused_weights
 from pylefko.editing.coerce import as_model, bare_model
-from pylefko.kernels.matrix_set import is_sparse
+from pylefko.editing.given_matrices import is_one_matrix
 from pylefko.kernels.random import RandomStream, stream_for
 from pylefko.objects.arguments import absent, flag, sparse_choice, whole_number
 from pylefko.objects.model import LefkoMat
@@ -181,7 +179,7 @@ def _analyse(
         request = Request(as_model(mats, "mats"), "mats", years, sparse)
         return model_result(kind, slopes(request), request, append)
     model = bare_model(mats, "mats")
-    if not _is_one_matrix(mats):
+    if not is_one_matrix(mats):
         return list_result(kind, slopes(Request(model, "mats", years, sparse)), model, historical, append)
     if years is not None:
         raise InputError("mats is one matrix, but a stochastic analysis needs a list of them, one a year.")
@@ -197,10 +195,3 @@ def _of_replicate(kind: type[Perturbations], request: Request, append: bool) -> 
 def _draw(kind: type[Perturbations], request: Request, years: Years) -> None:
     prepared(request, years, whole=kind is LefkoSens)
     stream_for(None).uniform(years.times)
-
-
-def _is_one_matrix(mats: Any) -> bool:
-    if hasattr(mats, "ndim"):
-        return bool(mats.ndim == 2)
-    first = next(iter(mats), None)
-    return first is not None and not is_sparse(first) and np.ndim(first) == 1
