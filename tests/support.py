@@ -44,11 +44,16 @@ def run_r(code, *arguments, cwd=None):
 
 
 @functools.cache
-def _has_lefko3():
-    return shutil.which("Rscript") and run_r('cat(nzchar(system.file(package = "lefko3")))') == "TRUE"
+def _r_has(package):
+    return shutil.which("Rscript") and run_r(f'cat(nzchar(system.file(package = "{package}")))') == "TRUE"
+
+
+def need_lme4():
+    """One of the shared R files holds an lme4 model, which R cannot compare without that package."""
+    need(_r_has("lme4"), "R's lme4")
 
 
 def need_lefko3():
     """Skip without lefko3 itself, in CI too."""
-    if not _has_lefko3():
+    if not _r_has("lefko3"):
         pytest.skip("needs R's lefko3")

@@ -10,7 +10,7 @@ from scipy import sparse
 
 import pylefko as pl
 from pylefko.files.r_files import read_file
-from support import run_r, shared
+from support import need_lme4, run_r, shared
 
 COMPARE = """
 suppressMessages(library(Matrix))
@@ -100,12 +100,14 @@ def check_round_trips(paths, folder, read=pl.read_rds):
 
 @pytest.mark.slow
 def test_every_kind_of_file_and_a_sample_of_the_reference(tmp_path):
+    need_lme4()
     sample = sorted(shared("reference").glob("*/*.rds"))[::25]
     check_round_trips([*shared("r-files").iterdir(), *sample], tmp_path)
 
 
 @pytest.mark.slow
 def test_load_loses_nothing(tmp_path):
+    need_lme4()
     models = [path for path in shared("r-files").iterdir() if not path.name.startswith("bare")]
     check_round_trips(models, tmp_path, pl.load)
 

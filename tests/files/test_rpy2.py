@@ -10,7 +10,7 @@ import pytest
 
 import pylefko as pl
 from pylefko_compat.bridge import startup
-from support import ROOT, need, need_lefko3, shared
+from support import ROOT, need, need_lefko3, need_lme4, shared
 
 SHOW_ERROR = """
 import pylefko as pl, scipy.sparse
@@ -49,6 +49,8 @@ def test_with_r_alone():
 def test_at_length(group):
     if group != "TestNotebook":
         shared()
+    if group == "TestFiles":
+        need_lme4()
     run_live(group)
 
 
